@@ -1,0 +1,1 @@
+"""Symbolic derivation and verification for compartmental disease models."""

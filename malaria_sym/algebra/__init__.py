@@ -1,0 +1,1 @@
+"""Named forms, sparse elimination, exact zero and sign tests. Knows no epidemiology."""

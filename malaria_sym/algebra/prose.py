@@ -1,0 +1,41 @@
+"""Sentences with mathematics in them, kept apart so that every format can set each its own way."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from sympy import Basic
+
+Text = tuple[str | Basic, ...]
+
+
+def say(template: str, *parts: Any) -> Text:
+    """Fill each {} with a sympy object (mathematics), a Text, or anything else (plain words).
+
+    Users' text goes in as a part, never as the template.
+    """
+    pieces = template.split("{}")
+    text: list[str | Basic] = [pieces[0]]
+    for part, piece in zip(parts, pieces[1:], strict=True):
+        if isinstance(part, tuple):
+            text.extend(part)
+        else:
+            text.append(part if isinstance(part, Basic) else str(part))
+        text.append(piece)
+    return tuple(piece for piece in text if not isinstance(piece, str) or piece)
+
+
+def listed(items: Iterable[Any], last: str = "and", most: int = 8) -> Text:
+    """ "a, b and c", with the middle of a long list left out."""
+    parts = list(items)
+    if len(parts) > most:
+        return say("{}, {}, {}, ..., {} ({} in all)", *parts[:3], parts[-1], len(parts))
+    if len(parts) < 2:
+        return say("{}" * len(parts), *parts)
+    return say(", ".join(["{}"] * (len(parts) - 1)) + f" {last} {{}}", *parts)
+
+
+def plain(text: Text) -> str:
+    """The sentence for a message, with formulas in Python syntax."""
+    return "".join(map(str, text))

@@ -1,0 +1,191 @@
+"""Exact rational functions, computed by flint.
+
+Whatever is not rational (a root, an exponential, an unknown function) is a variable of its own,
+so an identity found here is true, while a difference may still vanish for another reason.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import sympy
+from flint import fmpq, fmpq_mpoly_ctx
+from sympy import Expr
+
+from .budget import OverBudget
+
+Polynomial = Any  # flint's fmpq_mpoly
+Fraction = tuple[Polynomial, Polynomial]
+
+_LARGEST_PRODUCT = 2_000_000
+_MOST_TERMS = 60_000
+_MOST_TERMS_FACTORED = 5_000
+_HIGHEST_DEGREE_FACTORED = 200
+
+
+class Field:
+    """The rational functions in every variable of the given formulas."""
+
+    def __init__(self, formulas: Iterable[Expr]) -> None:
+        found: set[Expr] = set()
+        seen: set[Expr] = set()
+        for formula in formulas:
+            _collect(formula, found, seen)
+        self.variables: list[Expr] = sorted(found, key=lambda v: (not v.is_Symbol, _label(v)))
+        self.ring = fmpq_mpoly_ctx.get(("x", max(len(self.variables), 1)), "lex")
+        self.one = self.ring.constant(1)
+        self._known: dict[Expr, Fraction] = {
+            variable: (self.ring.gen(place), self.one)
+            for place, variable in enumerate(self.variables)
+        }
+
+    def fraction(self, formula: Expr) -> Fraction:
+        """Numerator and denominator in lowest terms. ZeroDivisionError if there are none."""
+        if formula not in self._known:
+            self._known[formula] = self._convert(formula)
+        return self._known[formula]
+
+    def _convert(self, formula: Expr) -> Fraction:
+        if formula.is_Rational:
+            return self.ring.constant(fmpq(int(formula.p), int(formula.q))), self.one
+        if formula.is_Pow:
+            base, exponent = _split_power(formula)
+            top, bottom = self.fraction(base)
+            if exponent < 0:
+                if top.is_zero():
+                    raise ZeroDivisionError(str(formula))
+                top, bottom = bottom, top
+            return _power(top, abs(exponent)), _power(bottom, abs(exponent))
+        top, bottom = self.fraction(formula.args[0])
+        for part in formula.args[1:]:
+            other_top, other_bottom = self.fraction(part)
+            if formula.is_Mul:
+                top, bottom = times(top, other_top), times(bottom, other_bottom)
+            elif bottom == other_bottom:
+                top = top + other_top
+            else:
+                shared = bottom.gcd(other_bottom)
+                top = times(top, other_bottom / shared) + times(other_top, bottom / shared)
+                bottom = times(bottom, other_bottom / shared)
+        shared = top.gcd(bottom)
+        return top / shared, bottom / shared
+
+    def formula(self, polynomial: Polynomial) -> Expr:
+        terms = []
+        for exponents, coefficient in polynomial.terms():
+            powers = [v ** int(e) for v, e in zip(self.variables, exponents, strict=False) if e]
+            terms.append(sympy.Mul(_number(coefficient), *powers))
+        return sympy.Add(*terms)
+
+    def coefficients(self, polynomial: Polynomial, place: int) -> dict[int, Polynomial]:
+        """The polynomial by powers of the variable at `place`."""
+        groups: dict[int, dict[tuple[int, ...], Any]] = {}
+        for exponents, coefficient in polynomial.terms():
+            rest = (*exponents[:place], 0, *exponents[place + 1 :])
+            groups.setdefault(int(exponents[place]), {})[rest] = coefficient
+        return {power: self.ring.from_dict(terms) for power, terms in groups.items()}
+
+    def factors(self, formula: Expr) -> tuple[Expr, list[tuple[Polynomial, int]]]:
+        """A number and irreducible factors, those of the denominator with negative powers."""
+        number = sympy.S.One
+        found: list[tuple[Polynomial, int]] = []
+        for side, polynomial in zip((1, -1), self.fraction(formula), strict=True):
+            if (
+                len(polynomial) > _MOST_TERMS_FACTORED
+                or polynomial.total_degree() > _HIGHEST_DEGREE_FACTORED
+            ):
+                raise OverBudget("a polynomial was too large to factor")
+            constant, parts = polynomial.factor()
+            number *= _number(constant) ** side
+            found.extend((part, side * int(power)) for part, power in parts)
+        return number, found
+
+
+def times(first: Polynomial, second: Polynomial) -> Polynomial:
+    """A product, refused if flint might not come back from it soon."""
+    if len(first) * len(second) <= _LARGEST_PRODUCT:
+        product = first * second
+        if len(product) <= _MOST_TERMS:
+            return product
+    raise OverBudget("a polynomial grew too large")
+
+
+def _power(polynomial: Polynomial, exponent: int) -> Polynomial:
+    if exponent == 1 or len(polynomial) <= 1:
+        return polynomial**exponent
+    if math.comb(len(polynomial) + exponent - 1, exponent) > _LARGEST_PRODUCT:
+        raise OverBudget("a polynomial grew too large")
+    return polynomial**exponent
+
+
+def _number(value: Any) -> Expr:
+    return sympy.Rational(int(value.p), int(value.q))
+
+
+def _label(variable: Expr) -> str:
+    return variable.name if variable.is_Symbol else str(variable)
+
+
+def _split_power(power: Expr) -> tuple[Expr, int]:
+    """x**(-3/2) as (x**(1/2), -3), so that all powers of one root share a variable."""
+    if power.exp.is_Integer:
+        return power.base, int(power.exp)
+    if power.exp.is_Rational:
+        root = sympy.Pow(power.base, sympy.Rational(1, power.exp.q), evaluate=False)
+        return root, int(power.exp.p)
+    return power, 1
+
+
+def _collect(formula: Expr, found: set[Expr], seen: set[Expr]) -> None:
+    if formula in seen or formula.is_Rational:
+        return
+    seen.add(formula)
+    if formula.is_Add or formula.is_Mul:
+        for part in formula.args:
+            _collect(part, found, seen)
+    elif formula.is_Pow and formula.exp.is_Rational:
+        _collect(formula.base, found, seen)
+        if not formula.exp.is_Integer:
+            found.add(_split_power(formula)[0])
+    else:
+        found.add(formula)
+
+
+def is_root(variable: Expr) -> bool:
+    """Whether a field's variable is some base to the power 1/n."""
+    return bool(variable.is_Pow and variable.exp.is_Rational)
+
+
+def is_zero(formula: Expr) -> bool:
+    """True if the formula is zero by rational algebra and by root**n = base. False is no proof."""
+    if formula.is_Atom:
+        return formula == 0
+    field = Field([formula])
+    top, _ = field.fraction(formula)
+    roots = [place for place, variable in enumerate(field.variables) if is_root(variable)]
+    # An outer root's label contains those of the roots inside it, so it is longer and goes first.
+    for place in sorted(roots, key=lambda place: -len(_label(field.variables[place]))):
+        root = field.variables[place]
+        order = int(root.exp.q)
+        base_top, base_bottom = field.fraction(root.base)
+        groups = field.coefficients(top, place)
+        highest = max(groups, default=0) // order
+        top = field.ring.constant(0)
+        for power, coefficient in groups.items():
+            whole, rest = divmod(power, order)
+            scale = times(_power(base_top, whole), _power(base_bottom, highest - whole))
+            top += times(coefficient, scale) * field.ring.gen(place) ** rest
+    return bool(top.is_zero())
+
+
+def coefficients(formula: Expr, variable: Expr) -> dict[int, Expr] | None:
+    """The formula's numerator by powers of `variable`; None if that is not a polynomial in it."""
+    field = Field([formula, variable])
+    top, _ = field.fraction(formula)
+    present = [v for v, degree in zip(field.variables, top.degrees(), strict=True) if degree > 0]
+    if any(v != variable and v.has(variable) for v in present):
+        return None
+    groups = field.coefficients(top, field.variables.index(variable))
+    return {power: field.formula(group) for power, group in sorted(groups.items())}

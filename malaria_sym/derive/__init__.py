@@ -1,0 +1,1 @@
+"""One module a result. `analysis.Analysis` runs them on demand."""

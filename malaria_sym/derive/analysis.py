@@ -1,0 +1,124 @@
+"""The driver: every result of one model, each computed when first asked for and under a budget."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from sympy import Symbol
+
+from ..algebra.budget import DEFAULT_SECONDS, OverBudget, within
+from ..algebra.domain import Domain
+from ..algebra.named import Where
+from ..algebra.prose import say
+from ..errors import InputError, suggestion
+from ..model.admissible import admissible
+from ..model.model import Model
+from .disease_free import DiseaseFree, disease_free
+from .infected import infected_states
+from .linearised import linearised
+from .odes import Odes, Totals, odes, totals
+from .record import Result, Step
+from .reproduction import Reproduction, reproduction
+
+if TYPE_CHECKING:
+    from .growth import Growth
+
+T = TypeVar("T")
+
+# The results that `derive` gives, in order, with the heading of each.
+SECTIONS = {
+    "odes": "Equations",
+    "totals": "Population totals",
+    "dfe": "Disease-free equilibrium",
+    "r0": "Basic reproduction number",
+    "growth": "Reproduction number from a growth rate",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Omitted(Result):
+    """Stands in for a result that could not be derived, and says why."""
+
+    section: str
+    reason: str
+
+    def steps(self) -> Iterable[Step]:
+        yield Step(say("Left out: {}.", self.reason), headline=True)
+
+    def data(self) -> dict[str, Any]:
+        return {self.section: None, "omitted": {self.section: self.reason}}
+
+
+class Analysis:
+    """The results of one model. `budget` is the seconds that each symbolic step may take.
+
+    A result that cannot exist raises InputError, and one that cannot be had in any form within
+    the budget raises OverBudget; `section` gives an `Omitted` instead.
+    """
+
+    def __init__(self, model: Model, budget: float = DEFAULT_SECONDS) -> None:
+        self.model, self.budget = model, budget
+        self._failures: dict[str, Exception] = {}
+
+    def section(self, name: str) -> Result:
+        """The result of that name in SECTIONS, or the reason why there is none."""
+        if name not in SECTIONS:
+            hint = suggestion(name, SECTIONS) or f"Choose from {', '.join(SECTIONS)}."
+            raise InputError("bad-option", f"there is no result called {name}", hint=hint)
+        try:
+            return getattr(self, name)
+        except InputError as error:
+            return Omitted(where=Where(), section=name, reason=error.cause)
+        except OverBudget as error:
+            return Omitted(where=Where(), section=name, reason=str(error))
+
+    def _once(self, name: str, work: Callable[[], T]) -> T:
+        """A step that failed is not tried again for each result that needs it."""
+        if name not in self._failures:
+            try:
+                return within(self.budget, work)
+            except (InputError, OverBudget) as error:
+                self._failures[name] = error
+        raise self._failures[name]
+
+    @cached_property
+    def domain(self) -> Domain:
+        """The admissible parameter values, before any result adds its conditions."""
+        return admissible(self.model)
+
+    @cached_property
+    def infected(self) -> tuple[Symbol, ...]:
+        return self._once("infected", lambda: infected_states(self.model))
+
+    @cached_property
+    def odes(self) -> Odes:
+        return odes(self.model)
+
+    @cached_property
+    def totals(self) -> Totals:
+        return self._once("totals", lambda: totals(self.model, self.domain))
+
+    @cached_property
+    def dfe(self) -> DiseaseFree:
+        infected = self.infected
+        return self._once(
+            "dfe", lambda: disease_free(self.model, infected, self.domain, self.budget)
+        )
+
+    @cached_property
+    def r0(self) -> Reproduction:
+        dfe = self.dfe
+        domain = self.domain.given((c.positive for c in dfe.conditions), dfe.where)
+        return self._once(
+            "r0", lambda: reproduction(self.model, dfe, linearised(self.model, dfe, domain), domain)
+        )
+
+    @cached_property
+    def growth(self) -> Growth:
+        from .growth import growth
+
+        r0 = self.r0
+        return self._once("growth", lambda: growth(self.model, r0))

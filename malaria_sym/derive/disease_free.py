@@ -1,0 +1,220 @@
+"""The disease-free equilibrium: the record, and the driver that solves block by block."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import sympy
+from sympy import Expr, Symbol
+
+from ..algebra.balls import Evaluator, Point
+from ..algebra.domain import Domain
+from ..algebra.elimination import ZERO, vanishes
+from ..algebra.linearise import Linearisation
+from ..algebra.named import Namer, Where
+from ..algebra.prose import Text, listed, say
+from ..errors import InputError
+from ..model.model import Model
+from .disease_free_blocks import BlockSolver, ClosedPopulation, NoDiseaseFreeState, starred
+from .record import (
+    Equation,
+    Result,
+    Step,
+    conditions_step,
+    distinct,
+    rate_of,
+    rounded,
+    where_step,
+)
+from .steady import Implicit, settle
+
+
+@dataclass(frozen=True, kw_only=True)
+class DiseaseFree(Result):
+    """`point` maps every state to zero, a short formula or a name such as S_h_star.
+
+    `others` are the remaining disease-free states, by the states in which they differ. `closed`
+    holds the conserved totals, which act as parameters; `implicit` the unknowns that have no
+    closed form. `definitions` gives each of the model's definitions at the point.
+    """
+
+    point: dict[Symbol, Expr]
+    infected: tuple[Symbol, ...]
+    rates: dict[Symbol, Expr]
+    definitions: dict[Symbol, Expr]
+    others: tuple[dict[Symbol, Expr], ...]
+    closed: tuple[ClosedPopulation, ...]
+    implicit: tuple[Implicit, ...]
+    remarks: tuple[Text, ...]
+    parameter_values: dict[Symbol, Expr]
+
+    def formulas(self) -> dict[Symbol, Expr]:
+        """Each state's value as its formula, where `point` has its name."""
+        return {
+            state: self.where[value].formula if self._is_own(state, value) else value
+            for state, value in self.point.items()
+        }
+
+    def _is_own(self, state: Symbol, value: Expr) -> bool:
+        return value in self.where and value.name.startswith(starred(state))
+
+    def evaluator(self, where: Where | None = None, values: Point | None = None) -> Evaluator:
+        """Evaluates formulas at `values` (the model's by default), solving for any unknowns."""
+        point = dict(self.parameter_values if values is None else values)
+        for system in self.implicit:
+            point |= settle(system, point, self.where) or {}
+        return Evaluator(point, self.where if where is None else where)
+
+    def values(self) -> dict[Symbol, float] | None:
+        """The point at the model's parameter values, if they are all there and admit it."""
+        value = self.evaluator()
+        numbers = {state: value.number(formula) for state, formula in self.point.items()}
+        admitted = {state: x for state, x in numbers.items() if x is not None and x >= 0}
+        return admitted if len(admitted) == len(numbers) else None
+
+    def steps(self) -> Iterable[Step]:
+        yield Step(
+            say(
+                "Infection is absent when {} vanish, and then it stays absent.",
+                listed(self.infected),
+            )
+            if self.infected[1:]
+            else say(
+                "Infection is absent when {} vanishes, and then it stays absent.", *self.infected
+            )
+        )
+        if self.rates:
+            yield Step(
+                say("The other compartments then follow"),
+                tuple(Equation(rate_of(state), rate) for state, rate in self.rates.items()),
+            )
+        for remark in self.remarks:
+            yield Step(remark, headline=True)
+        formulas = {s: f for s, f in self.formulas().items() if s not in self.infected}
+        solved = {s: f for s, f in formulas.items() if f != Symbol(starred(s))}
+        if solved:
+            yield Step(
+                say("The disease-free equilibrium has"),
+                tuple(Equation(Symbol(starred(state)), f) for state, f in solved.items()),
+                headline=True,
+            )
+        elif not formulas:
+            yield Step(say("The disease-free equilibrium is the origin."), headline=True)
+        for system in self.implicit:
+            yield Step(
+                say(
+                    "The equilibrium values {} are the stable solution of", listed(system.unknowns)
+                ),
+                tuple(Equation(rate, ZERO) for rate in system.rates),
+                headline=True,
+            )
+        shown = {Symbol(starred(state)) for state in self.point}
+        needed = self.where.needed_by(
+            *formulas.values(), *(r for s in self.implicit for r in s.rates)
+        )
+        yield from where_step((e for e in needed if e.symbol not in shown), headline=True)
+        yield from conditions_step(self.conditions)
+        for other in self.others:
+            yield Step(
+                say("Another disease-free state, which is not the one taken here, has"),
+                tuple(Equation(state, formula) for state, formula in other.items()),
+            )
+        if (values := self.values()) and any(values.values()):
+            numbers = (
+                Equation(Symbol(starred(s)), rounded(x), "~") for s, x in values.items() if x
+            )
+            yield Step(say("At the given parameter values,"), tuple(numbers))
+
+    def data(self) -> dict[str, Any]:
+        details = {
+            "values": self.values(),
+            "others": self.others,
+            "conditions": self.conditions,
+            "totals": {population.total: population.states for population in self.closed},
+            "unknowns": [unknown for system in self.implicit for unknown in system.unknowns],
+            "equations": [rate for system in self.implicit for rate in system.rates],
+        }
+        return {"dfe": self.formulas(), "dfe_details": details}
+
+
+def disease_free(
+    model: Model, infected: tuple[Symbol, ...], domain: Domain, seconds: float
+) -> DiseaseFree:
+    """The non-negative equilibrium without infection that is stable while infection is absent.
+
+    Raises NoDiseaseFreeState, with the reason, when there is none.
+    """
+    constants = [entry for entry in model.where if entry.symbol not in model.varying]
+    namer = Namer(model.names, constants)
+    domain = domain.given(where=namer)
+    varying = Where(entry for entry in model.where if entry.symbol in model.varying)
+    absent = dict.fromkeys(infected, ZERO)
+    rates = _infection_free_rates(model, Linearisation(absent, (), varying), absent, domain)
+    solver = BlockSolver(model, infected, namer, domain, seconds)
+    solution = solver.solve(rates)
+    point = {state: solution.get(state, ZERO) for state in model.states}
+
+    def shorten(symbol: Symbol, value: Expr) -> Expr:
+        value = namer.known_as(value)
+        return value if value.is_Atom else namer.define(starred(symbol), value)
+
+    at_point = Linearisation(point, (), varying, shorten)
+    definitions = {}
+    for definition in model.definitions:
+        try:
+            definitions[definition.symbol] = at_point.value(definition.symbol)
+        except ZeroDivisionError as error:
+            raise undefined(model, definition, error) from None
+    totals = {p.total: p.value for p in solver.closed if p.value is not None}
+    return DiseaseFree(
+        where=Where(namer),
+        conditions=distinct(solver.conditions),
+        point=point,
+        infected=infected,
+        rates=rates,
+        definitions=definitions,
+        others=tuple(solver.others),
+        closed=tuple(solver.closed),
+        implicit=tuple(solver.implicit),
+        remarks=tuple(solver.remarks),
+        parameter_values=totals | model.values,
+    )
+
+
+def undefined(model: Model, part: Any, error: ZeroDivisionError) -> InputError:
+    """The error for a flow or definition that has no value or slope without infection."""
+    cause = f"this cannot be linearised at the disease-free equilibrium, where {error} is zero"
+    hint = (
+        "If births balance deaths, give both one rate; or pin the state under [disease_free]."
+        if error.args[0] in model.varying or getattr(error.args[0], "is_Add", False)
+        else ""
+    )
+    return NoDiseaseFreeState("no-dfe", cause, part.origin, hint)
+
+
+def _infection_free_rates(
+    model: Model, without: Linearisation, absent: dict[Symbol, Expr], domain: Domain
+) -> dict[Symbol, Expr]:
+    terms: dict[Symbol | None, list[Expr]] = {state: [] for state in (None, *model.states)}
+    lasting = []
+    for flow in model.flows:
+        try:
+            rate = without.value(flow.rate)
+        except ZeroDivisionError as error:
+            raise undefined(model, flow, error) from None
+        if rate != 0:
+            terms[flow.target].append(rate)
+            terms[flow.source].append(-rate)
+            lasting.append((flow, rate))
+    for state in absent:
+        if not vanishes(sympy.Add(*terms[state]), domain):
+            flow, rate = next(x for x in lasting if state in (x[0].source, x[0].target))
+            effect = "fills" if flow.target == state else "drains"
+            cause = (
+                f"there is no disease-free equilibrium: the term {rate} {effect} {state} "
+                "even when every infected compartment is empty"
+            )
+            raise NoDiseaseFreeState("no-dfe", cause, flow.origin)
+    return {state: sympy.Add(*terms[state]) for state in model.states if state not in absent}

@@ -1,0 +1,297 @@
+"""Solves the infection-free equations, one strongly connected block at a time."""
+
+from __future__ import annotations
+
+import contextlib
+import itertools
+from dataclasses import dataclass
+
+import sympy
+from sympy import Expr, Symbol
+
+from ..algebra.balls import Evaluator, MissingValue, Point, sample_points
+from ..algebra.budget import OverBudget, within
+from ..algebra.domain import Domain
+from ..algebra.elimination import ZERO, Elimination, vanishes
+from ..algebra.graphs import strong_components
+from ..algebra.linearise import Linearisation
+from ..algebra.named import Namer, Where, size
+from ..algebra.prose import Text, listed, say
+from ..algebra.rational import Field
+from ..algebra.roots import NoClosedForm, Solution, solutions
+from ..errors import InputError
+from ..model.model import Model
+from .odes import total_definition, total_name
+from .record import Condition, conditions_for
+from .steady import Implicit, is_stable
+
+_SMALL_MODEL = 12
+_SHORT_FORMULA = 16
+_LARGEST_NONLINEAR = 6
+_PIN_HINT = "Give its value under [disease_free]."
+
+
+class NoDiseaseFreeState(InputError):
+    """The model has no disease-free equilibrium; the message says why."""
+
+
+@dataclass(frozen=True)
+class ClosedPopulation:
+    """The parameter `total` is the conserved sum of `states`; `value` is from the initial state."""
+
+    total: Symbol
+    states: tuple[Symbol, ...]
+    value: Expr | None
+
+
+def starred(symbol: Symbol) -> str:
+    return f"{symbol.name}_star"
+
+
+class BlockSolver:
+    """After `solve`, the lists hold what was assumed, chosen and left open on the way."""
+
+    def __init__(
+        self,
+        model: Model,
+        infected: tuple[Symbol, ...],
+        namer: Namer,
+        domain: Domain,
+        seconds: float,
+    ) -> None:
+        self._model, self._namer, self._domain, self._seconds = model, namer, domain, seconds
+        self._infections = [
+            f for f in model.flows if f.target in infected and f.source not in infected
+        ]
+        self._solved: Solution = {}
+        self._resting: list[list[Symbol]] = []
+        self.conditions: list[Condition] = []
+        self.others: list[Solution] = []
+        self.closed: list[ClosedPopulation] = []
+        self.implicit: list[Implicit] = []
+        self.remarks: list[Text] = []
+
+    def solve(self, rates: dict[Symbol, Expr]) -> Solution:
+        pins = {s: pin for s, pin in self._model.disease_free.items() if s in rates}
+        self._solved = dict(pins)
+        free = {s: self._cancelled(rate) for s, rate in rates.items() if s not in pins}
+        blocks = strong_components({state: rate.free_symbols for state, rate in free.items()})
+        self._resting = [b for b in blocks if vanishes(sympy.Add(*map(free.get, b)), self._domain)]
+        for block in blocks:
+            equations = [free[state].xreplace(self._solved) for state in block]
+            if any(equation.has(sympy.nan, sympy.zoo) for equation in equations):
+                raise self._none(f"the equation of {block[0]} divides by zero", _PIN_HINT)
+            self._solve_block(block, equations)
+        self._check_pins(pins, rates)
+        return self._solved
+
+    def _cancelled(self, rate: Expr) -> Expr:
+        """Births mu*(S + R) against deaths mu*S leave no dependence on S."""
+        states = set(self._model.states)
+        if (
+            any(a.free_symbols & states for a in rate.atoms(sympy.Add) - {rate})
+            and size(rate) < 400
+        ):
+            with contextlib.suppress(OverBudget):
+                field = Field([rate])
+                top, bottom = map(field.formula, field.fraction(rate))
+                if not bottom.free_symbols & states:
+                    return sympy.expand_mul(top / bottom, deep=False)
+        return rate
+
+    def _solve_block(self, block: list[Symbol], equations: list[Expr]) -> None:
+        slopes = Linearisation({}, block, Where())
+        matrix = {
+            state: {other: -slope for other, slope in slopes.gradient(equation).items()}
+            for state, equation in zip(block, equations, strict=True)
+        }
+        if any(entry.has(*block) for row in matrix.values() for entry in row.values()):
+            self._solve_nonlinear(block, equations)
+            return
+        origin = dict.fromkeys(block, ZERO)
+        inflow = {s: e.xreplace(origin) for s, e in zip(block, equations, strict=True)}
+        try:
+            factors = Elimination(matrix, block, self._namer, self._domain)
+        except ZeroDivisionError:
+            self._solve_nonlinear(block, equations)
+            return
+        if ZERO in factors.pivots.values():
+            self._solve_closed(block, factors, inflow)
+            return
+        self._solved |= factors.solve(inflow, self._name)
+        if any(inflow.values()):
+            purpose = say("{} settles at a finite value", block[-1])
+            for pivot in factors.pivots.values():
+                self.conditions += conditions_for(pivot, self._domain, purpose)
+
+    def _name(self, state: Symbol, formula: Expr) -> Expr:
+        if len(self._model.states) <= _SMALL_MODEL and formula != 0:
+            with contextlib.suppress(OverBudget):
+                written = self._domain.where.expand(formula, 200)
+                written = (
+                    written
+                    if written.has(sympy.log) or _has_root(written)
+                    else self._domain.factor(written)
+                )
+                if size(written) <= _SHORT_FORMULA and not (
+                    _has_root(written) and size(formula) < size(written)
+                ):
+                    formula = written
+        if formula.is_Atom:
+            return formula
+        if self._domain.sign(formula) == -1:
+            raise self._none(f"{state} would be negative there")
+        symbol = self._namer.define(starred(state), formula)
+        self.conditions += conditions_for(formula, self._domain, say("{} is positive", symbol))
+        return symbol
+
+    def _solve_closed(self, block: list[Symbol], factors: Elimination, inflow: Solution) -> None:
+        try:
+            base = factors.solve(inflow, lambda _, formula: formula)
+            shape = factors.solve({}, lambda _, formula: formula, free=sympy.S.One)
+        except ZeroDivisionError:
+            cause = f"without infection {block[-1]} changes at a constant rate and never settles"
+            raise self._none(cause, _PIN_HINT) from None
+        if any(base.values()) or list(factors.pivots.values()).count(ZERO) > 1:
+            raise self._none(f"the equations leave {block[0]} open", _PIN_HINT)
+        population = next(p for p in self._model.populations if block[0] in p)
+        rivals = [other for other in self._resting if other != block and other[0] in population]
+        exposed = [other for other in rivals if self._is_susceptible(other)]
+        if exposed and not self._is_susceptible(block):
+            self._solved |= dict.fromkeys(block, ZERO)
+            return
+        pinned = [s for s in population if self._model.disease_free.get(s, ZERO) != 0]
+        if not self._is_susceptible(block) and (
+            pinned or (rivals and rivals[0][0] in self._solved)
+        ):
+            self._solved |= dict.fromkeys(block, ZERO)
+            return
+        total = self._total(tuple(block) if exposed else population, whole=not exposed)
+        weight = sympy.Add(*shape.values())
+        for state in block:
+            self._solved[state] = self._name(state, total * shape[state] / weight)
+        self.remarks.append(
+            say(
+                "Without infection the total of {} is conserved. It is taken to be {}, all in {}.",
+                listed(block if exposed else population),
+                total if total.is_Number else say("the parameter {}", total),
+                listed(block),
+            )
+        )
+
+    def _is_susceptible(self, block: list[Symbol]) -> bool:
+        return any(flow.source in block for flow in self._infections)
+
+    def _total(self, states: tuple[Symbol, ...], whole: bool) -> Expr:
+        """The conserved total: by the model's own name for it, where it has one."""
+        model = self._model
+        total = total_definition(model, states)
+        if total in model.disease_free:
+            return model.disease_free[total]
+        if total is None:
+            name = total_name(states) if whole else f"{states[0].name}_init"
+            divisors = {
+                power.base
+                for flow in self._infections
+                for power in model.where.expand(flow.rate).atoms(sympy.Pow)
+                if power.exp == -1
+            }
+            declared = name in model.names and Symbol(name) in divisors - model.varying
+            total = Symbol(name) if declared else self._namer.fresh(name)
+        known = any(state in model.initial for state in states)
+        value = sympy.Add(*(model.initial.get(state, ZERO) for state in states)) if known else None
+        self.closed.append(ClosedPopulation(total, states, value))
+        return total
+
+    def _solve_nonlinear(self, block: list[Symbol], equations: list[Expr]) -> None:
+        try:
+            if len(block) > _LARGEST_NONLINEAR:
+                raise NoClosedForm
+            candidates = within(self._seconds / 2, lambda: self._candidates(block, equations))
+        except (NoClosedForm, OverBudget) as reason:
+            unknowns = {state: self._namer.fresh(starred(state)) for state in block}
+            rates = tuple(equation.xreplace(unknowns) for equation in equations)
+            self.implicit.append(Implicit(tuple(unknowns.values()), rates))
+            self._solved |= unknowns
+            why = f" ({reason})" if isinstance(reason, OverBudget) else ""
+            self.remarks.append(say("No closed form was found for {}{}.", listed(block), why))
+            return
+        if not candidates:
+            raise self._none(f"the equation of {block[0]} has no non-negative steady state")
+        chosen = max(candidates, key=lambda candidate: self._merit(candidate, block, equations))
+        self.others += [candidate for candidate in candidates if candidate is not chosen]
+        if len(candidates) > 1:
+            self.remarks.append(
+                say(
+                    "There are {} steady states of {}. The one taken is the one that is stable "
+                    "while infection is absent.",
+                    {2: "two", 3: "three"}.get(len(candidates), len(candidates)),
+                    listed(block),
+                )
+            )
+        for state in block:
+            self._solved[state] = self._name(state, chosen[state])
+            for power in chosen[state].atoms(sympy.Pow):
+                if not power.exp.is_Integer:
+                    purpose = say("{} is real", self._solved[state])
+                    self.conditions += conditions_for(power.base, self._domain, purpose)
+
+    def _candidates(self, block: list[Symbol], equations: list[Expr]) -> list[Solution]:
+        """Density dependence acts through the total, so that is tried as an unknown first."""
+        total = sympy.Dummy()
+        first = total - sympy.Add(*block[1:])
+        changed = [equation.xreplace({block[0]: first}) for equation in equations]
+        balance = self._domain.factor(sympy.Add(*changed))
+        if balance == 0 or balance.has(*block):
+            return solutions(equations, block, self._domain)
+        found = []
+        for size_only in solutions([balance], [total], self._domain):
+            level = Symbol(f"{total.name}_level")
+            rest = [equation.xreplace({total: level}) for equation in changed[1:]]
+            for shares in solutions(rest, block[1:], self._domain):
+                whole = {
+                    block[0]: self._domain.factor(first.xreplace({total: level, **shares})),
+                    **shares,
+                }
+                found.append({s: whole[s].xreplace({level: size_only[total]}) for s in block})
+        return found
+
+    def _merit(
+        self, candidate: Solution, block: list[Symbol], equations: list[Expr]
+    ) -> tuple[int, ...]:
+        """A living population that is stable at the model's values, or failing that at others."""
+
+        def attracts(point: Point) -> bool:
+            value = Evaluator(point, self._namer)
+            try:
+                state = {s: value(formula) for s, formula in candidate.items()}
+                there = Evaluator({**point, **state}, self._namer)
+                return all(x >= 0 for x in state.values()) and is_stable(equations, block, there)
+            except MissingValue:
+                return False
+
+        present = sum(formula != 0 for formula in candidate.values())
+        samples = itertools.islice(sample_points(self._domain, equations), 40)
+        return present > 0 and attracts(self._model.values), any(map(attracts, samples)), present
+
+    def _check_pins(self, pins: Solution, rates: dict[Symbol, Expr]) -> None:
+        for state in pins:
+            residual = rates[state].xreplace(self._solved)
+            if vanishes(residual, self._domain):
+                continue
+            if Evaluator(self._model.values, self._namer).number(residual) or self._domain.sign(
+                residual
+            ):
+                cause = f"the value given to {state} under [disease_free] is not a steady state"
+                raise InputError("bad-value", cause, self._model.origin, f"Its rate is {residual}.")
+            self.remarks.append(
+                say("The value given for {} is steady only if {} is zero.", state, residual)
+            )
+
+    def _none(self, reason: str, hint: str = "") -> NoDiseaseFreeState:
+        cause = f"there is no disease-free equilibrium: {reason}"
+        return NoDiseaseFreeState("no-dfe", cause, self._model.origin, hint)
+
+
+def _has_root(formula: Expr) -> bool:
+    return any(not power.exp.is_Integer for power in formula.atoms(sympy.Pow))

@@ -1,0 +1,165 @@
+"""The model: a graph of compartments and flows."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import sympy
+from sympy import Expr, Symbol
+
+from ..algebra.graphs import connected_components, strong_components
+from ..algebra.named import Named, Where
+from ..errors import NOWHERE, InputError, Origin, suggestion
+from .parts import Definition, Flow, Parameter
+
+
+@dataclass(frozen=True)
+class Model:
+    """A compartmental model, validated on construction.
+
+    Every name that is neither a state nor a definition becomes a parameter. `infected` is None
+    when it is to be detected. `functions` maps the name of a function to its sympy Lambda, or to
+    None when it is unknown. `notes` state the choices that were made in reading the model.
+    """
+
+    name: str
+    states: tuple[Symbol, ...]
+    flows: tuple[Flow, ...]
+    definitions: tuple[Definition, ...] = ()
+    parameters: tuple[Parameter, ...] = ()
+    infected: tuple[Symbol, ...] | None = None
+    initial: Mapping[Symbol, Expr] = field(default_factory=dict, hash=False)
+    disease_free: Mapping[Symbol, Expr] = field(default_factory=dict, hash=False)
+    functions: Mapping[str, sympy.Lambda | None] = field(default_factory=dict, hash=False)
+    aliases: Mapping[str, str] = field(default_factory=dict, hash=False)
+    notes: tuple[str, ...] = field(default=(), compare=False)
+    origin: Origin = field(default=NOWHERE, compare=False)
+
+    def __post_init__(self) -> None:
+        if not self.states:
+            raise InputError("no-flows", "the model has no compartments", self.origin)
+        self._check_roles()
+        object.__setattr__(self, "definitions", _in_order(self.definitions))
+        object.__setattr__(self, "parameters", self._with_undeclared())
+
+    def _check_roles(self) -> None:
+        roles = dict.fromkeys(self.states, "a compartment")
+        parts: list[Definition | Parameter] = [*self.definitions, *self.parameters]
+        for part in parts:
+            role = "a definition" if isinstance(part, Definition) else "a parameter"
+            if part.symbol in roles:
+                cause = f"{part.symbol} is {roles[part.symbol]}, so it cannot also be {role}"
+                raise InputError("name-clash", cause, part.origin)
+            roles[part.symbol] = role
+        ends = [(end, f.origin) for f in self.flows for end in (f.source, f.target) if end]
+        others = [(state, self.origin) for state in (*(self.infected or ()), *self.initial)]
+        for state, origin in (*ends, *others):
+            if roles.get(state) != "a compartment":
+                hint = suggestion(state.name, (known.name for known in self.states))
+                raise InputError("unknown-name", f"{state} is not a compartment", origin, hint)
+        for parameter in self.parameters:
+            value, bounds = parameter.value, parameter.range
+            if value is not None and bounds and not bounds[0] <= value <= bounds[1]:
+                cause = (
+                    f"{parameter.symbol} = {float(value):g} is outside its range "
+                    f"[{float(bounds[0]):g}, {float(bounds[1]):g}]"
+                )
+                raise InputError("bad-value", cause, parameter.origin)
+
+    def _with_undeclared(self) -> tuple[Parameter, ...]:
+        known = {*self.states, *(p.symbol for p in self.parameters)}
+        known.update(definition.symbol for definition in self.definitions)
+        found = list(self.parameters)
+        uses = [(flow.rate, flow.origin) for flow in self.flows]
+        uses += [(definition.formula, definition.origin) for definition in self.definitions]
+        uses += [(pin, self.origin) for pin in self.disease_free.values()]
+        for formula, origin in uses:
+            for symbol in sorted(formula.free_symbols - known, key=lambda s: s.name):
+                known.add(symbol)
+                found.append(Parameter(symbol, origin=origin))
+        return tuple(found)
+
+    @cached_property
+    def where(self) -> Where:
+        """The definitions as named forms; `where.expand` writes them out."""
+        return Where(Named(d.symbol, d.formula) for d in self.definitions)
+
+    @cached_property
+    def varying(self) -> frozenset[Symbol]:
+        """The states, and the definitions that depend on them."""
+        found = set(self.states)
+        for definition in self.definitions:
+            if not found.isdisjoint(definition.formula.free_symbols):
+                found.add(definition.symbol)
+        return frozenset(found)
+
+    @cached_property
+    def names(self) -> frozenset[str]:
+        """Every name that means something in the model."""
+        parts: list[Definition | Parameter] = [*self.definitions, *self.parameters]
+        symbols = [*self.states, *(part.symbol for part in parts)]
+        return frozenset({*(symbol.name for symbol in symbols), *self.functions, *self.aliases})
+
+    @cached_property
+    def values(self) -> dict[Symbol, Expr]:
+        """The parameters that have values."""
+        return {p.symbol: p.value for p in self.parameters if p.value is not None}
+
+    @cached_property
+    def odes(self) -> dict[Symbol, Expr]:
+        """Each state's rate of change, gains less losses, with definitions left as names."""
+        terms: dict[Symbol | None, list[Expr]] = {state: [] for state in (None, *self.states)}
+        for flow in self.flows:
+            terms[flow.target].append(flow.rate)
+            terms[flow.source].append(-flow.rate)
+        return {state: sympy.Add(*terms[state]) for state in self.states}
+
+    @cached_property
+    def populations(self) -> tuple[tuple[Symbol, ...], ...]:
+        """The groups of compartments between which individuals move."""
+        edges = [(f.source, f.target) for f in self.flows if f.source and f.target]
+        return tuple(map(tuple, connected_components(self.states, edges)))
+
+    def with_values(self, values: Mapping[Any, Any]) -> Model:
+        """The model with these parameter values, given by name or by symbol."""
+        parameters = {p.symbol.name: p for p in self.parameters}
+        for key, value in values.items():
+            name = self.aliases.get(str(key), str(key))
+            if name not in parameters:
+                hint = suggestion(name, parameters)
+                cause = f"{name} is not a parameter of the model"
+                raise InputError("unknown-name", cause, Origin(self.origin.file), hint)
+            parameters[name] = replace(parameters[name], value=exact_number(value))
+        return replace(self, parameters=tuple(parameters.values()))
+
+    def with_infected(self, names: Iterable[Any]) -> Model:
+        """The model with these as its infected compartments."""
+        infected = (Symbol(self.aliases.get(str(name), str(name))) for name in names)
+        return replace(self, infected=tuple(dict.fromkeys(infected)))
+
+
+def exact_number(value: Any) -> Expr:
+    """A number as it reads in decimals: 0.1 is exactly one tenth."""
+    if isinstance(value, Expr) and not value.is_Float and value.is_number and value.is_real:
+        return value
+    try:
+        return sympy.Rational(str(value))
+    except (TypeError, ValueError, ZeroDivisionError):
+        raise InputError("bad-value", f"{value} is not a finite number") from None
+
+
+def _in_order(definitions: tuple[Definition, ...]) -> tuple[Definition, ...]:
+    by_symbol = {definition.symbol: definition for definition in definitions}
+    uses = {symbol: definition.formula.free_symbols for symbol, definition in by_symbol.items()}
+    ordered = []
+    for group in strong_components(uses):
+        first = by_symbol[group[0]]
+        if len(group) > 1 or first.symbol in uses[first.symbol]:
+            names = " and ".join(symbol.name for symbol in group)
+            how = "are defined in terms of each other" if group[1:] else "is defined by itself"
+            raise InputError("circular-definition", f"{names} {how}", first.origin)
+        ordered.append(first)
+    return tuple(ordered)

@@ -1,0 +1,48 @@
+"""What a model is made of."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from sympy import Expr, Symbol
+
+from ..algebra.domain import Range
+from ..errors import NOWHERE, Origin
+
+FlowKind = Literal["new", "transition"]
+
+
+@dataclass(frozen=True)
+class Flow:
+    """The whole flux from `source` to `target`; None is the outside. `kind` overrides the split."""
+
+    source: Symbol | None
+    target: Symbol | None
+    rate: Expr
+    kind: FlowKind | None = None
+    origin: Origin = field(default=NOWHERE, compare=False)
+
+    def __str__(self) -> str:
+        return f"{self.source or ''} -> {self.target or ''} : {self.rate}".strip()
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A constant, positive unless it has a range. `value` is an exact number."""
+
+    symbol: Symbol
+    value: Expr | None = None
+    range: Range | None = None
+    unit: str = ""
+    description: str = ""
+    origin: Origin = field(default=NOWHERE, compare=False)
+
+
+@dataclass(frozen=True)
+class Definition:
+    """A name for a formula: a total, a force of infection, a compound parameter."""
+
+    symbol: Symbol
+    formula: Expr
+    origin: Origin = field(default=NOWHERE, compare=False)

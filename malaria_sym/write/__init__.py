@@ -1,0 +1,1 @@
+"""Terminal, JSON, LaTeX, HTML, figures and code. These render and never derive."""
