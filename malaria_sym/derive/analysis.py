@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -24,6 +25,7 @@ from .record import Result, Step
 from .reproduction import Reproduction, reproduction
 
 if TYPE_CHECKING:
+    from .expanded import Expanded
     from .growth import Growth
 
 T = TypeVar("T")
@@ -35,7 +37,15 @@ SECTIONS = {
     "dfe": "Disease-free equilibrium",
     "r0": "Basic reproduction number",
     "growth": "Reproduction number from a growth rate",
+    "assumptions": "Assumptions and invariant region",
+    "stability": "Stability of the disease-free equilibrium",
+    "endemic": "Endemic equilibria",
+    "bifurcation": "Bifurcation at the threshold",
+    "control": "Control",
+    "sensitivity": "Sensitivity",
 }
+# Those, and the results that are given only on request.
+TITLES = SECTIONS | {"expanded": "Basic reproduction number, written out"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,8 +74,8 @@ class Analysis:
         self._failures: dict[str, Exception] = {}
 
     def section(self, name: str) -> Result:
-        """The result of that name in SECTIONS, or the reason why there is none."""
-        if name not in SECTIONS:
+        """The result of that name in TITLES, or the reason why there is none."""
+        if name not in TITLES:
             hint = suggestion(name, SECTIONS) or f"Choose from {', '.join(SECTIONS)}."
             raise InputError("bad-option", f"there is no result called {name}", hint=hint)
         try:
@@ -74,6 +84,18 @@ class Analysis:
             return Omitted(where=Where(), section=name, reason=error.cause)
         except OverBudget as error:
             return Omitted(where=Where(), section=name, reason=str(error))
+
+    def require(self, names: Iterable[str]) -> None:
+        """Raises the InputError, if any, of the step that the named results rest on."""
+        wanted = set(names) - {"odes", "totals"}
+        with contextlib.suppress(OverBudget):
+            if wanted:
+                getattr(self, "dfe" if wanted == {"dfe"} else "r0")
+
+    def _prepared(self, name: str, work: Callable[[Analysis], T]) -> T:
+        """R0 comes first, so that its time is not counted against this step."""
+        self.section("r0")
+        return self._once(name, lambda: work(self))
 
     def _once(self, name: str, work: Callable[[], T]) -> T:
         """A step that failed is not tried again for each result that needs it."""
@@ -122,3 +144,45 @@ class Analysis:
 
         r0 = self.r0
         return self._once("growth", lambda: growth(self.model, r0))
+
+    @cached_property
+    def assumptions(self) -> Any:
+        from .assumptions import assumptions
+
+        return self._prepared("assumptions", assumptions)
+
+    @cached_property
+    def stability(self) -> Any:
+        from .stability import stability
+
+        return self._prepared("stability", stability)
+
+    @cached_property
+    def endemic(self) -> Any:
+        from .endemic import endemic
+
+        return self._prepared("endemic", endemic)
+
+    @cached_property
+    def bifurcation(self) -> Any:
+        from .bifurcation import bifurcation
+
+        return self._prepared("bifurcation", bifurcation)
+
+    @cached_property
+    def control(self) -> Any:
+        from .control import control
+
+        return self._prepared("control", control)
+
+    @cached_property
+    def sensitivity(self) -> Any:
+        from .sensitivity import sensitivity
+
+        return self._prepared("sensitivity", sensitivity)
+
+    @cached_property
+    def expanded(self) -> Expanded:
+        from .expanded import expanded
+
+        return self._prepared("expanded", expanded)

@@ -1,0 +1,62 @@
+"""The malaria-sym command: argument handling only."""
+
+from __future__ import annotations
+
+import importlib.util
+import sys
+from typing import Annotated
+
+import typer
+
+from .algebra.budget import OverBudget
+from .errors import InputError
+
+_COMMANDS = {
+    "Derive and check": ("derive", "verify", "report"),
+    "Explore": ("simulate", "sweep", "control", "sensitivity", "estimate", "plot"),
+    "Files": ("convert", "export", "examples"),
+}
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+    epilog="Start with: malaria-sym examples papers && malaria-sym verify papers/*.toml\n\n"
+    "Exit status: 0 for success, 1 when a verdict is not the expected one, 2 for bad input.",
+)
+for panel, names in _COMMANDS.items():
+    for name in names:
+        if not importlib.util.find_spec(f"{__package__}.commands.{name}"):
+            continue  # TEMP
+        module = importlib.import_module(f".commands.{name}", __package__)
+        app.command(name, rich_help_panel=panel)(module.command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        typer.echo(f"malaria-sym {version('malaria-sym')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _about(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Derive R0, equilibria and stability of a disease model, and check what a paper prints."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    try:
+        app(arguments, prog_name="malaria-sym")
+    except InputError as error:
+        typer.echo(f"error: {error}", err=True)
+        sys.exit(2)
+    except OverBudget as error:
+        typer.echo(f"error: gave up: {error} [over-budget]", err=True)
+        sys.exit(2)

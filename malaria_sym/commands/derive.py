@@ -1,0 +1,67 @@
+"""malaria-sym derive"""
+
+from __future__ import annotations
+
+from typing import Annotated
+
+import typer
+
+from ..algebra.budget import DEFAULT_SECONDS
+from ..errors import InputError
+from . import options
+
+
+def command(
+    file: options.File,
+    only: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAMES",
+            help="Some of: odes, totals, dfe, r0, growth, assumptions, stability, endemic, "
+            "bifurcation, control, sensitivity.",
+        ),
+    ] = None,
+    infected: options.Infected = None,
+    settings: options.Set = None,
+    values: options.Values = None,
+    variant: options.Variant = None,
+    system: options.System = None,
+    budget: options.Budget = DEFAULT_SECONDS,
+    full: options.Full = False,
+    expand: Annotated[
+        bool, typer.Option("--expand", help="Also write R0 out in the parameters.")
+    ] = False,
+    latex: Annotated[
+        bool, typer.Option("--latex", help="Print LaTeX to paste or \\input.")
+    ] = False,
+    json: options.Json = False,
+) -> None:
+    """Derive the equations, equilibria, R0, stability, bifurcation and sensitivity of a model."""
+    from ..derive.analysis import SECTIONS
+
+    if json and latex:
+        raise InputError("bad-option", "--json and --latex cannot be used together")
+    analysis = options.open_analysis(
+        file, options.ModelOptions(infected, settings, values, variant, system, budget)
+    )
+    names = [name.strip().lower() for name in only.split(",")] if only else list(SECTIONS)
+    if expand:
+        names.insert(names.index("r0") + 1 if "r0" in names else len(names), "expanded")
+    results = []
+    for name in names:
+        with options.progress(f"Deriving {name}"):
+            results.append(analysis.section(name))
+    analysis.require(names)
+    if json:
+        from ..write.json_output import derivation, dumps
+
+        known = analysis.infected if set(names) - {"odes", "totals"} else analysis.model.infected
+        typer.echo(dumps(derivation(analysis.model.states, known or (), results)))
+    elif latex:
+        from ..write.latex import fragment
+
+        typer.echo("\n".join(fragment(analysis, name) for name in names))
+    else:
+        from ..write.terminal import show_results
+
+        show_results(analysis, names, full)

@@ -1,0 +1,127 @@
+"""The arguments that several commands share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ..algebra.budget import DEFAULT_SECONDS
+from ..errors import InputError, Origin
+
+if TYPE_CHECKING:
+    from sympy import Expr
+
+    from ..derive.analysis import Analysis
+    from ..verify.study import Study
+
+_KINDS = "a model file (TOML), LaTeX, Markdown, plain ODEs or SBML; - is standard input"
+
+File = Annotated[
+    Path, typer.Argument(metavar="FILE", help=f"The model: {_KINDS}.", show_default=False)
+]
+Files = Annotated[
+    list[Path], typer.Argument(metavar="FILE...", help=f"Each is {_KINDS}.", show_default=False)
+]
+Infected = Annotated[
+    str | None, typer.Option("--infected", metavar="A,B", help="The infected compartments.")
+]
+Set = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help="A parameter value; may be repeated."),
+]
+Values = Annotated[
+    Path | None, typer.Option("--values", metavar="CSV", help="Parameter values from a CSV file.")
+]
+Variant = Annotated[
+    str | None,
+    typer.Option(
+        "--variant", metavar="NAME", help="A variant in the file, in place of its main model."
+    ),
+]
+System = Annotated[
+    int | None,
+    typer.Option("--system", metavar="N", min=1, help="Which of a document's systems to read."),
+]
+Budget = Annotated[
+    float,
+    typer.Option(
+        "--budget", metavar="SECONDS", min=0.001, help="The time that each symbolic step may take."
+    ),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Full = Annotated[bool, typer.Option("--full", help="Show every step, not only the results.")]
+Jobs = Annotated[
+    int,
+    typer.Option(
+        "--jobs", "-j", metavar="N", min=0, help="Files to work on at once; 0 is one for each core."
+    ),
+]
+
+
+@dataclass(frozen=True)
+class ModelOptions:
+    """How the command line adjusts the model that a file holds."""
+
+    infected: str | None = None
+    settings: list[str] | None = None
+    values: Path | None = None
+    variant: str | None = None
+    system: int | None = None
+    budget: float = DEFAULT_SECONDS
+
+
+def open_study(path: Path, options: ModelOptions) -> Study:
+    """The file's study, adjusted. The choices made in reading it go to standard error."""
+    from ..read.adjust import adjusted
+    from ..read.load import load_study
+    from ..read.values import read_values
+
+    study = load_study(path, system=options.system)
+    values = read_values(options.values) if options.values else {}
+    values |= dict(map(assignment, options.settings or ()))
+    infected = None if options.infected is None else options.infected.split(",")
+    study = adjusted(study, values, infected)
+    if options.variant is not None:
+        own = (replace(c, variant=None) for c in study.claims if c.variant == options.variant)
+        study = replace(study, model=study.variant(options.variant), variants={}, claims=tuple(own))
+    for note in study.model.notes:
+        typer.echo(f"{path}: note: {note}", err=True)
+    return study
+
+
+def open_analysis(path: Path, options: ModelOptions) -> Analysis:
+    from ..derive.analysis import Analysis
+
+    return Analysis(open_study(path, options).model, options.budget)
+
+
+def assignment(text: str) -> tuple[str, Expr]:
+    """NAME=VALUE, where the value may be a formula of numbers such as 1/730."""
+    from ..read.formula import Scope, read_formula, read_name
+
+    origin = Origin(text=text)
+    name, sign, value = text.partition("=")
+    number = read_formula(value, Scope(), origin).formula if sign else None
+    if number is None or not (number.is_number and number.is_real):
+        raise InputError("bad-option", "expected NAME=VALUE, with a number as the value", origin)
+    return read_name(name, origin), number
+
+
+@contextmanager
+def progress(message: str) -> Iterator[None]:
+    """A spinner on standard error while the work lasts, if that is a terminal."""
+    import sys
+
+    if not sys.stderr.isatty():
+        yield
+        return
+    from rich.console import Console
+    from rich.text import Text
+
+    with Console(stderr=True).status(Text(message)):
+        yield

@@ -1,0 +1,87 @@
+"""malaria-sym verify"""
+
+from __future__ import annotations
+
+import functools
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ..algebra.budget import DEFAULT_SECONDS
+from ..errors import InputError, Origin
+from . import options
+from .batch import each_file
+
+if TYPE_CHECKING:
+    from ..verify.verdict import Checked
+
+
+def command(
+    files: options.Files,
+    r0: Annotated[
+        str | None,
+        typer.Option(
+            "--r0",
+            metavar="FORMULA",
+            help="Check this formula for R0, LaTeX or plain, in place of the file's claims.",
+        ),
+    ] = None,
+    define: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME=FORMULA", help="An abbreviation that --r0 uses; may be repeated."
+        ),
+    ] = None,
+    infected: options.Infected = None,
+    settings: options.Set = None,
+    values: options.Values = None,
+    variant: options.Variant = None,
+    system: options.System = None,
+    budget: options.Budget = DEFAULT_SECONDS,
+    jobs: options.Jobs = 1,
+    full: options.Full = False,
+    json: options.Json = False,
+) -> None:
+    """Check the formulas and numbers that a paper prints, and say why any is wrong."""
+    from ..write.json_output import dumps
+    from ..write.terminal import show_verdicts
+
+    if define and r0 is None:
+        raise InputError("bad-option", "--define goes with --r0")
+    chosen = options.ModelOptions(infected, settings, values, variant, system, budget)
+    work = functools.partial(_check_file, chosen=chosen, r0=r0, define=define or [])
+    status, reports = 0, []
+    for path, outcome in zip(files, each_file(work, files, jobs), strict=True):
+        if isinstance(outcome, InputError):
+            status = 2
+            reports.append(
+                {"file": str(path), "error": {"code": outcome.code, "message": str(outcome)}}
+            )
+            continue
+        status = max(status, 0 if outcome.as_expected else 1)
+        if json:
+            reports.append({"file": str(path), **outcome.data()})
+        else:
+            show_verdicts(outcome, full)
+    if json and (files[1:] or status != 2):
+        typer.echo(dumps({"files": reports} if files[1:] else reports[0]))
+    raise typer.Exit(status)
+
+
+def _check_file(
+    path: Path, chosen: options.ModelOptions, r0: str | None, define: list[str]
+) -> Checked:
+    from ..read.claims import r0_claim
+    from ..verify.check import check
+
+    study = options.open_study(path, chosen)
+    if r0 is not None:
+        abbreviations = {name: formula for name, _, formula in (d.partition("=") for d in define)}
+        claim = r0_claim(r0, study.model, Origin("--r0", None, r0), abbreviations)
+        study = replace(study, claims=(claim,))
+    if not study.claims:
+        hint = "Give a formula with --r0, or add [[claims]] to a model file."
+        raise InputError("no-claims", "there is nothing to verify", Origin(str(path)), hint)
+    return check(study, chosen.budget)

@@ -1,0 +1,29 @@
+"""Values and infected compartments given apart from the file."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from ..model.model import Model
+from ..verify.study import Study
+from .formula import read_name
+
+
+def adjusted(study: Study, values: Mapping[Any, Any], infected: Iterable[Any] | None) -> Study:
+    """A name applies to each model that has it; one that none has is an error."""
+    numbers = {read_name(str(name)): value for name, value in values.items()}
+    names = None if infected is None else [read_name(str(name)) for name in infected]
+    known = study.model.names.union(*(model.names for model in study.variants.values()))
+
+    def adjust(model: Model) -> Model:
+        own = {name: x for name, x in numbers.items() if name in model.names or name not in known}
+        if own:
+            model = model.with_values(own)
+        if names is not None and all(name in model.names or name not in known for name in names):
+            model = model.with_infected(names)
+        return model
+
+    variants = {name: adjust(model) for name, model in study.variants.items()}
+    return replace(study, model=adjust(study.model), variants=variants)
