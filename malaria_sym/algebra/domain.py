@@ -17,6 +17,7 @@ Range = tuple[Expr, Expr]
 POSITIVE: Range = (sympy.S.Zero, sympy.oo)
 
 _LARGEST_PROOF = 600
+_MOST_TERMS_IN_PROOF = 1000
 _MOST_CONDITIONS_USED = 12
 
 
@@ -89,7 +90,19 @@ class Domain:
         if isinstance(formula, sympy.Abs):
             return None if signs[0] is None else abs(signs[0])
         distinct = set(signs) - {0} if formula.is_Add else set(signs)
+        if formula.is_Add and distinct == {1, None}:
+            doubtful = (
+                part for part, sign in zip(formula.args, signs, strict=True) if sign is None
+            )
+            return 1 if all(map(self._is_square, doubtful)) else None
         return None if len(distinct) > 1 else distinct.pop() if distinct else 0
+
+    def _is_square(self, term: Expr) -> bool:
+        """Whether the term is even powers times positive factors, and so never negative."""
+        return all(
+            self._sign(factor) == 1 or (factor.is_Pow and factor.exp.is_even)
+            for factor in sympy.Mul.make_args(term)
+        )
 
     def _sign_by_algebra(self, formula: Expr) -> int | None:
         try:
@@ -107,6 +120,8 @@ class Domain:
             return None
 
     def _sign_of_factor(self, field: Field, factor: Polynomial) -> int | None:
+        if len(factor) > _MOST_TERMS_IN_PROOF:
+            return None
         formula = field.formula(factor)
         if (sign := self._sign_of_parts(formula)) is not None:
             return sign

@@ -46,7 +46,7 @@ def vanishes(formula: Expr, domain: Domain) -> bool:
     """Whether a formula over the domain's names is proved to be zero."""
     if formula == 0:
         return True
-    if domain.sign(formula):
+    if {domain.sign(term) for term in sympy.Add.make_args(formula)} in ({1}, {-1}):
         return False
     point = next(sample_points(Domain(domain.ranges, (), domain.where), [formula]))
     ball = Evaluator(point, domain.where)(formula)

@@ -12,6 +12,7 @@ from .budget import OverBudget
 from .prose import Text
 
 LARGEST_EXPANSION = 20_000
+_NUMBERED = re.compile(r"(.+?)_?(\d+)")
 
 
 @dataclass(frozen=True)
@@ -86,9 +87,18 @@ class Namer(Where):
         self._taken = {*taken, *(entry.symbol.name for entry in self)}
         self._by_formula = {entry.formula: entry.symbol for entry in self}
         self._stems_in_use = {
-            match[1] for name in self._taken if (match := re.fullmatch(r"(.+?)_?\d+", name))
+            match[1] for name in self._taken if (match := _NUMBERED.fullmatch(name))
         }
         self._series: dict[str, tuple[str, int]] = {}
+
+    def resume(self, letters: str, reserved: Iterable[str]) -> None:
+        """Goes on with the series that the base began, where `shorten` would start another."""
+        stems = {match[1] for name in reserved if (match := _NUMBERED.fullmatch(name))}
+        if stem := next((stem for stem in letters.split() if stem not in stems), None):
+            matches = (_NUMBERED.fullmatch(entry.symbol.name) for entry in self)
+            used = [int(match[2]) for match in matches if match and match[1] == stem]
+            self._series[letters] = (stem, max(used, default=0))
+            self._stems_in_use.add(stem)
 
     def fresh(self, name: str) -> Symbol:
         """A symbol called `name`, numbered if that is taken."""

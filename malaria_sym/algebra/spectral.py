@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -38,7 +38,9 @@ class Radius:
 
 
 def root(formula: Expr, order: int) -> Expr:
-    return formula ** sympy.Rational(1, order)
+    """The root as one radical: sympy would pull a number out, and write sqrt(2)*sqrt(x)/2."""
+    keep_whole = order > 1 and formula.is_Mul and formula.args[0].is_Rational
+    return sympy.Pow(formula, sympy.Rational(1, order), evaluate=not keep_whole)
 
 
 def radii(matrix: Sparse, namer: Namer, domain: Domain) -> list[Radius]:
@@ -61,7 +63,7 @@ def common_factor(row: Mapping[Any, Expr], domain: Domain) -> tuple[Expr, dict[A
     if len(row) == 1:
         return next(iter(row.values())), dict.fromkeys(row, sympy.S.One)
     factors = {
-        key: sympy.Mul.make_args(sympy.factor_terms(entry) if entry.is_Add else entry)
+        key: sympy.Mul.make_args(_sum(entry.args, domain) if entry.is_Add else entry)
         for key, entry in row.items()
     }
     powers = [dict(factor.as_base_exp() for factor in parts) for parts in factors.values()]
@@ -69,20 +71,31 @@ def common_factor(row: Mapping[Any, Expr], domain: Domain) -> tuple[Expr, dict[A
     for base in set(powers[0]).intersection(*powers[1:]):
         exponents = [entry[base] for entry in powers]
         if all(e.is_Integer for e in exponents) and not base.is_Number:
-            shared.append(base ** min(exponents))
+            shared.append(base ** min(exponents, key=abs))
         elif len(set(exponents)) == 1 and domain.sign(base) == 1:
             shared.append(base ** exponents[0])
+    if not shared:
+        return sympy.S.One, dict(row)
     scale = sympy.Mul(*shared)
-    return scale, {key: sympy.Mul(*parts, 1 / scale) for key, parts in factors.items()}
+    gone = set(shared)
+    return scale, {
+        key: sympy.Mul(
+            *(p for p in parts if p not in gone), *(1 / s for s in gone.difference(parts))
+        )
+        for key, parts in factors.items()
+    }
 
 
 def _reduce(block: Sparse, namer: Namer, domain: Domain) -> tuple[int, Sparse]:
     power = 1
     while len(block) > 1:
         classes = cyclic_classes(block)
+        home = min(classes, key=len)
         if len(classes) > 1:
             power *= len(classes)
-            block = _around(block, min(classes, key=len), len(classes), namer)
+            if len(home) > LARGEST_CHARACTERISTIC and _merge_rows(block, domain) is block:
+                block = _named(block, namer)  # no closed form is in sight, so keep products small
+            block = _around(block, home, len(classes), namer, domain)
             continue
         merged = _merge_rows(block, domain)
         if len(merged) == len(block):
@@ -93,34 +106,44 @@ def _reduce(block: Sparse, namer: Namer, domain: Domain) -> tuple[int, Sparse]:
     return power, block
 
 
-def _around(block: Sparse, home: list[Any], period: int, namer: Namer) -> Sparse:
+def _around(block: Sparse, home: list[Any], period: int, namer: Namer, domain: Domain) -> Sparse:
     """The block to the power of its period, on one cyclic class."""
     rows: Sparse = {key: block[key] for key in home}
     for turn in range(1, period):
-        rows = _product(_named(rows, namer, lambda e: e.is_Add) if turn > 1 else rows, block)
+        rows = _product(
+            _named(rows, namer, lambda e: e.is_Add) if turn > 1 else rows, block, domain
+        )
     return rows
 
 
-def _product(left: Sparse, right: Sparse) -> Sparse:
+def _product(left: Sparse, right: Sparse, domain: Domain) -> Sparse:
     result = {}
     for i, row in left.items():
         terms: dict[Any, list[Expr]] = {}
         for middle, first in row.items():
             for j, second in right[middle].items():
                 terms.setdefault(j, []).append(first * second)
-        result[i] = {j: sympy.Add(*parts) for j, parts in terms.items()}
+        result[i] = {j: _sum(parts, domain) for j, parts in terms.items()}
     return result
+
+
+def _sum(loops: Iterable[Expr], domain: Domain) -> Expr:
+    """A term for each loop, with what they all share taken out."""
+    scale, rest = common_factor(dict(enumerate(loops)), domain)
+    return scale * sympy.Add(*rest.values())
 
 
 def _merge_rows(block: Sparse, domain: Domain) -> Sparse:
     """With proportional rows the block is C B, and the smaller B C has the same radius."""
     leaders: dict[frozenset[Any], Any] = {}
+    if len({frozenset(row) for row in block.values()}) == len(block):
+        return block
     shapes, scales = {}, {}
     for key, row in block.items():
         scale, shape = common_factor(row, domain)
         leader = leaders.setdefault(frozenset(shape.items()), key)
         shapes[leader], scales[key] = shape, {leader: scale}
-    return block if len(shapes) == len(block) else _product(shapes, scales)
+    return block if len(shapes) == len(block) else _product(shapes, scales, domain)
 
 
 def _named(

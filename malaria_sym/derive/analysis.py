@@ -19,7 +19,7 @@ from ..model.admissible import admissible
 from ..model.model import Model
 from .disease_free import DiseaseFree, disease_free
 from .infected import infected_states
-from .linearised import linearised
+from .linearised import Linearised, linearised
 from .odes import Odes, Totals, odes, totals
 from .record import Result, Step
 from .reproduction import Reproduction, reproduction
@@ -29,6 +29,9 @@ if TYPE_CHECKING:
     from .growth import Growth
 
 T = TypeVar("T")
+
+# What even a numerical answer rests on gets this long, however small the budget.
+_GROUNDWORK_SECONDS = 60
 
 # The results that `derive` gives, in order, with the heading of each.
 SECTIONS = {
@@ -83,7 +86,16 @@ class Analysis:
         except InputError as error:
             return Omitted(where=Where(), section=name, reason=error.cause)
         except OverBudget as error:
+            if name == "r0" and (numerical := self._numerical_r0(str(error))):
+                return numerical
             return Omitted(where=Where(), section=name, reason=str(error))
+
+    def _numerical_r0(self, reason: str) -> Result | None:
+        from .numerical_r0 import numerical_r0
+
+        with contextlib.suppress(InputError, OverBudget):
+            return numerical_r0(self.dfe, self._linearised, reason)
+        return None
 
     def require(self, names: Iterable[str]) -> None:
         """Raises the InputError, if any, of the step that the named results rest on."""
@@ -94,14 +106,15 @@ class Analysis:
 
     def _prepared(self, name: str, work: Callable[[Analysis], T]) -> T:
         """R0 comes first, so that its time is not counted against this step."""
-        self.section("r0")
+        with contextlib.suppress(InputError, OverBudget):
+            self.r0  # noqa: B018
         return self._once(name, lambda: work(self))
 
-    def _once(self, name: str, work: Callable[[], T]) -> T:
+    def _once(self, name: str, work: Callable[[], T], at_least: float = 0) -> T:
         """A step that failed is not tried again for each result that needs it."""
         if name not in self._failures:
             try:
-                return within(self.budget, work)
+                return within(max(self.budget, at_least), work)
             except (InputError, OverBudget) as error:
                 self._failures[name] = error
         raise self._failures[name]
@@ -113,7 +126,7 @@ class Analysis:
 
     @cached_property
     def infected(self) -> tuple[Symbol, ...]:
-        return self._once("infected", lambda: infected_states(self.model))
+        return self._once("infected", lambda: infected_states(self.model), _GROUNDWORK_SECONDS)
 
     @cached_property
     def odes(self) -> Odes:
@@ -127,16 +140,24 @@ class Analysis:
     def dfe(self) -> DiseaseFree:
         infected = self.infected
         return self._once(
-            "dfe", lambda: disease_free(self.model, infected, self.domain, self.budget)
+            "dfe",
+            lambda: disease_free(self.model, infected, self.domain, self.budget),
+            max(_GROUNDWORK_SECONDS, 2 * self.budget),
         )
 
     @cached_property
+    def _dfe_domain(self) -> Domain:
+        return self.domain.given((c.positive for c in self.dfe.conditions), self.dfe.where)
+
+    @cached_property
+    def _linearised(self) -> Linearised:
+        dfe, domain = self.dfe, self._dfe_domain
+        return self._once("split", lambda: linearised(self.model, dfe, domain), _GROUNDWORK_SECONDS)
+
+    @cached_property
     def r0(self) -> Reproduction:
-        dfe = self.dfe
-        domain = self.domain.given((c.positive for c in dfe.conditions), dfe.where)
-        return self._once(
-            "r0", lambda: reproduction(self.model, dfe, linearised(self.model, dfe, domain), domain)
-        )
+        split = self._linearised
+        return self._once("r0", lambda: reproduction(self.model, self.dfe, split, self._dfe_domain))
 
     @cached_property
     def growth(self) -> Growth:

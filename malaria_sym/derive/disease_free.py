@@ -136,7 +136,7 @@ class DiseaseFree(Result):
             "unknowns": [unknown for system in self.implicit for unknown in system.unknowns],
             "equations": [rate for system in self.implicit for rate in system.rates],
         }
-        return {"dfe": self.formulas(), "dfe_details": details}
+        return {"dfe": self.formulas(), "dfe_details": details, "where": self.where}
 
 
 def disease_free(
@@ -169,7 +169,13 @@ def disease_free(
             raise undefined(model, definition, error) from None
     totals = {p.total: p.value for p in solver.closed if p.value is not None}
     return DiseaseFree(
-        where=Where(namer),
+        where=namer.needed_by(
+            *point.values(),
+            *definitions.values(),
+            *(condition.positive for condition in solver.conditions),
+            *(formula for other in solver.others for formula in other.values()),
+            *(rate for system in solver.implicit for rate in system.rates),
+        ),
         conditions=distinct(solver.conditions),
         point=point,
         infected=infected,

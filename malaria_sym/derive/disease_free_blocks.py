@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import itertools
 from dataclasses import dataclass
 
@@ -64,7 +65,8 @@ class BlockSolver:
             f for f in model.flows if f.target in infected and f.source not in infected
         ]
         self._solved: Solution = {}
-        self._resting: list[list[Symbol]] = []
+        self._blocks: list[list[Symbol]] = []
+        self._rates: dict[Symbol, Expr] = {}
         self.conditions: list[Condition] = []
         self.others: list[Solution] = []
         self.closed: list[ClosedPopulation] = []
@@ -76,7 +78,7 @@ class BlockSolver:
         self._solved = dict(pins)
         free = {s: self._cancelled(rate) for s, rate in rates.items() if s not in pins}
         blocks = strong_components({state: rate.free_symbols for state, rate in free.items()})
-        self._resting = [b for b in blocks if vanishes(sympy.Add(*map(free.get, b)), self._domain)]
+        self._blocks, self._rates = blocks, free
         for block in blocks:
             equations = [free[state].xreplace(self._solved) for state in block]
             if any(equation.has(sympy.nan, sympy.zoo) for equation in equations):
@@ -84,6 +86,12 @@ class BlockSolver:
             self._solve_block(block, equations)
         self._check_pins(pins, rates)
         return self._solved
+
+    def _keeps_its_total(self, block: list[Symbol]) -> bool:
+        balance = sympy.Add(*(self._rates[state] for state in block))
+        elsewhere = dict.fromkeys((balance.free_symbols & self._rates.keys()) - set(block), ZERO)
+        balance = balance.xreplace(elsewhere)
+        return not balance.has(sympy.nan, sympy.zoo) and vanishes(balance, self._domain)
 
     def _cancelled(self, rate: Expr) -> Expr:
         """Births mu*(S + R) against deaths mu*S leave no dependence on S."""
@@ -110,19 +118,30 @@ class BlockSolver:
             return
         origin = dict.fromkeys(block, ZERO)
         inflow = {s: e.xreplace(origin) for s, e in zip(block, equations, strict=True)}
+        decay = matrix[block[0]].get(block[0], ZERO)
+        if len(block) == 1 and inflow[block[0]] == 0 and self._domain.sign(decay) == 1:
+            self._solved |= origin
+            return
+        eliminate = functools.partial(Elimination, matrix, block, self._namer, self._domain)
         try:
-            factors = Elimination(matrix, block, self._namer, self._domain)
+            factors = (
+                within(self._seconds, eliminate) if len(block) > _LARGEST_NONLINEAR else eliminate()
+            )
         except ZeroDivisionError:
             self._solve_nonlinear(block, equations)
+            return
+        except OverBudget as reason:
+            self._leave_implicit(block, equations, reason)
             return
         if ZERO in factors.pivots.values():
             self._solve_closed(block, factors, inflow)
             return
         self._solved |= factors.solve(inflow, self._name)
-        if any(inflow.values()):
-            purpose = say("{} settles at a finite value", block[-1])
-            for pivot in factors.pivots.values():
-                self.conditions += conditions_for(pivot, self._domain, purpose)
+        purpose = say("{} settles at a finite value", block[-1])
+        for pivot in factors.pivots.values():
+            if self._domain.sign(pivot) == -1:
+                raise self._none(f"without infection {block[-1]} grows without bound", _PIN_HINT)
+            self.conditions += conditions_for(pivot, self._domain, purpose)
 
     def _name(self, state: Symbol, formula: Expr) -> Expr:
         if len(self._model.states) <= _SMALL_MODEL and formula != 0:
@@ -155,7 +174,11 @@ class BlockSolver:
         if any(base.values()) or list(factors.pivots.values()).count(ZERO) > 1:
             raise self._none(f"the equations leave {block[0]} open", _PIN_HINT)
         population = next(p for p in self._model.populations if block[0] in p)
-        rivals = [other for other in self._resting if other != block and other[0] in population]
+        rivals = [
+            b
+            for b in self._blocks
+            if b != block and b[0] in population and self._keeps_its_total(b)
+        ]
         exposed = [other for other in rivals if self._is_susceptible(other)]
         if exposed and not self._is_susceptible(block):
             self._solved |= dict.fromkeys(block, ZERO)
@@ -207,14 +230,9 @@ class BlockSolver:
         try:
             if len(block) > _LARGEST_NONLINEAR:
                 raise NoClosedForm
-            candidates = within(self._seconds / 2, lambda: self._candidates(block, equations))
+            candidates = within(self._seconds, lambda: self._candidates(block, equations))
         except (NoClosedForm, OverBudget) as reason:
-            unknowns = {state: self._namer.fresh(starred(state)) for state in block}
-            rates = tuple(equation.xreplace(unknowns) for equation in equations)
-            self.implicit.append(Implicit(tuple(unknowns.values()), rates))
-            self._solved |= unknowns
-            why = f" ({reason})" if isinstance(reason, OverBudget) else ""
-            self.remarks.append(say("No closed form was found for {}{}.", listed(block), why))
+            self._leave_implicit(block, equations, reason)
             return
         if not candidates:
             raise self._none(f"the equation of {block[0]} has no non-negative steady state")
@@ -235,6 +253,16 @@ class BlockSolver:
                 if not power.exp.is_Integer:
                     purpose = say("{} is real", self._solved[state])
                     self.conditions += conditions_for(power.base, self._domain, purpose)
+
+    def _leave_implicit(
+        self, block: list[Symbol], equations: list[Expr], reason: Exception
+    ) -> None:
+        unknowns = {state: self._namer.fresh(starred(state)) for state in block}
+        rates = tuple(equation.xreplace(unknowns) for equation in equations)
+        self.implicit.append(Implicit(tuple(unknowns.values()), rates))
+        self._solved |= unknowns
+        why = f" ({reason})" if isinstance(reason, OverBudget) else ""
+        self.remarks.append(say("No closed form was found for {}{}.", listed(block), why))
 
     def _candidates(self, block: list[Symbol], equations: list[Expr]) -> list[Solution]:
         """Density dependence acts through the total, so that is tried as an unknown first."""

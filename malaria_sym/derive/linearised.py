@@ -60,7 +60,10 @@ def linearised(model: Model, dfe: DiseaseFree, domain: Domain) -> Linearised:
         names = ", ".join(state.name for state in infected)
         hint = "Add a flow from an uninfected compartment, or mark one with [new]."
         raise InputError(
-            "no-infection", f"no flow brings new infections to {names}", model.origin, hint
+            "no-infection",
+            f"no flow brings new infections to {names}",
+            roles[0].flow.origin if roles else model.origin,
+            hint,
         )
     f, v = _summed(new, infected), _summed(moves, infected)
     gains = [(i, j, entry) for i, row in f.items() for j, entry in row.items()]

@@ -15,7 +15,7 @@ from sympy import Expr, ImmutableMatrix, Symbol
 from ..algebra.balls import Ball, Evaluator, MissingValue, Point
 from ..algebra.budget import OverBudget
 from ..algebra.domain import Domain
-from ..algebra.elimination import ZERO, Elimination, Sparse, dense
+from ..algebra.elimination import RATE_NAMES, ZERO, Elimination, Sparse, dense
 from ..algebra.named import Namer, Where, size
 from ..algebra.spectral import Radius, radii, root
 from ..model.model import Model
@@ -98,6 +98,8 @@ class Reproduction(Result):
         """The formula over the parameters alone if that is short, or else as it is."""
         with contextlib.suppress(OverBudget):
             written = self.where.expand(formula, 2 * _SHORT_FORMULA)
+            if any(term.is_Mul for total in written.atoms(sympy.Add) for term in total.args):
+                written = min(written, self.domain.factor(written), key=size)
             if size(written) <= _SHORT_FORMULA:
                 return written
         return formula
@@ -181,6 +183,8 @@ def reproduction(
 ) -> Reproduction:
     """R0 from F and V. `base` has the names given out so far, if more than the DFE's."""
     namer = Namer(model.names | _unknowns(dfe), dfe.where if base is None else base)
+    if base is None:
+        namer.resume(RATE_NAMES, model.names)
     domain = domain.given((c.positive for c in split.conditions), namer)
     generations = Generations(model, split.new, split.transitions, namer, domain)
     domain = domain.given(condition.positive for condition in generations.conditions)

@@ -1,0 +1,112 @@
+"""The public functions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from .algebra.budget import DEFAULT_SECONDS
+from .derive.analysis import Analysis
+from .derive.record import Result
+from .errors import Origin
+from .model.model import Model
+from .read.adjust import adjusted
+from .read.load import load_study
+from .read.model_file import build_study
+from .verify.study import Study
+from .verify.verdict import Checked, Verdict
+
+
+def load(
+    path: str | Path,
+    *,
+    variant: str | None = None,
+    values: Mapping[Any, Any] | None = None,
+    infected: Iterable[Any] | None = None,
+    system: int | None = None,
+) -> Model:
+    """The model in a file: TOML, LaTeX, Markdown, plain ODEs or SBML.
+
+    `system` chooses among a document's systems, counting from one.
+    """
+    return adjusted(load_study(path, system=system), values or {}, infected).variant(variant)
+
+
+def declare(**keys: Any) -> Model:
+    """A model from the keys of a model file, given as Python values.
+
+    >>> declare(flows=["S -> I : beta*S*I/N", "I -> R : gamma*I"], definitions={"N": "S + I + R"})
+    """
+    return build_study(keys, Origin()).model
+
+
+def from_equations(equations: str | Mapping[Any, Any], **keys: Any) -> Model:
+    """A model from ODEs: pasted text, or a mapping from each state to its derivative.
+
+    The other keys are those of `declare`.
+    """
+    return declare(equations=equations, **keys)
+
+
+def analyse(model: Model, *, budget: float = DEFAULT_SECONDS) -> Analysis:
+    """The model's results, each derived when first read: `.dfe`, `.r0`, `.stability`, ...
+
+    `budget` is the seconds that each symbolic step may take.
+    """
+    return Analysis(model, budget)
+
+
+def check(
+    source: str | Path | Model,
+    r0: str | None = None,
+    *,
+    define: Mapping[str, str] | None = None,
+    budget: float = DEFAULT_SECONDS,
+) -> Checked:
+    """Verdicts on a file's claims, or on the one formula `r0`, which may use those in `define`."""
+    from .read.claims import r0_claim
+    from .verify.check import check as check_study
+
+    study = Study(source) if isinstance(source, Model) else load_study(source)
+    if r0 is not None:
+        claim = r0_claim(str(r0), study.model, Origin(text=str(r0)), define or {})
+        study = replace(study, claims=(claim,))
+    return check_study(study, budget)
+
+
+def lambdify(model: Model | Analysis, backend: str = "numpy") -> Any:
+    """The functions `rhs`, `jacobian`, `dfe` and `r0`, for "numpy" or "mpmath". They pickle."""
+    from .write.functions import lambdify as functions
+
+    return functions(_analysis(model), backend)
+
+
+def export(model: Model | Analysis, to: str = "numpy") -> str:
+    """Source code for the same functions; `to` is as for the command `export`."""
+    from .write.code import export as source
+
+    return source(_analysis(model), to)
+
+
+def latex(model: Model | Analysis, result: str = "r0") -> str:
+    """One result's derivation as LaTeX, to paste or \\input."""
+    from .write.latex import fragment
+
+    return fragment(_analysis(model), result)
+
+
+def _analysis(model: Model | Analysis) -> Analysis:
+    return model if isinstance(model, Analysis) else Analysis(model)
+
+
+def _typeset(shown: Any) -> str:
+    from .write.notebook import html
+
+    return html(shown)
+
+
+# Attached here because the layers that define these classes know nothing of rendering.
+for _shown in (Model, Analysis, Result, Checked, Verdict):
+    _shown._repr_html_ = _typeset  # type: ignore[attr-defined]

@@ -1,0 +1,102 @@
+import pytest
+import sympy
+from reference import EXPECTED_R0, by_numbers, shared
+
+import malaria_sym as ms
+
+SIR = "S -> I : b*S*I\nI -> R : g*I\n"
+
+
+def analysed(flows, **tables):
+    return ms.analyse(ms.declare(flows=flows, infected=["I"], **tables))
+
+
+def written(analysis):
+    return {
+        str(s): str(analysis.dfe.where.expand(x)) for s, x in analysis.dfe.point.items() if x != 0
+    }
+
+
+@pytest.mark.parametrize("name", sorted(set(EXPECTED_R0) - {"closed_sir"}))
+def test_the_point_is_an_equilibrium(name):
+    analysis = shared(name)
+    value = analysis.dfe.evaluator(analysis.dfe.where | analysis.model.where)
+    point = {state: value(x) for state, x in analysis.dfe.point.items()}
+    there = analysis.dfe.evaluator(analysis.model.where, {**analysis.model.values, **point})
+    assert all(there.number(rate) == 0 for rate in analysis.model.odes.values())
+
+
+@pytest.mark.parametrize(
+    ("more", "point"),
+    [
+        ("", {"S": "N"}),
+        ("R -> S : w*R", {"S": "N"}),
+        ("-> S : m*(S + I + R)\nS -> : m*S\nI -> : m*I\nR -> : m*R", {"S": "N"}),
+        ("S -> R : v*S\nR -> S : w*R", {"S": "N*w/(v + w)", "R": "N*v/(v + w)"}),
+        ("S -> V : v*S\nV -> I : c*V*I", {"V": "N"}),
+    ],
+)
+def test_a_closed_population_has_its_total_as_a_parameter(more, point):
+    analysis = analysed(SIR + more)
+    assert written(analysis) == point
+    assert analysis.dfe.remarks
+
+
+def test_the_total_takes_its_value_from_the_initial_state():
+    analysis = analysed(SIR, parameters={"b": 0.002, "g": 0.5}, initial={"S": 990, "I": 10})
+    assert analysis.r0.value == pytest.approx(4)
+
+
+def test_a_constant_divisor_is_the_total():
+    assert str(analysed("S -> I : b*S*I/N\nI -> R : g*I").r0.expression) == "b/g"
+
+
+def test_a_pin_settles_what_is_open_and_a_false_one_is_refused():
+    assert written(analysed(SIR, disease_free={"S": 1})) == {"S": "1"}
+    with pytest.raises(ms.InputError, match="not a steady state"):
+        written(analysed(SIR + "-> S : 2\nS -> : S", disease_free={"S": 1}))
+
+
+@pytest.mark.parametrize(
+    ("more", "closed_form"),
+    [
+        ("-> S : 2*S*(1 - S/7)", True),
+        ("-> S : 3*S*exp(-S/5)\nS -> : S", True),
+        ("-> S : S*(S - 1/2)*(4 - S)", True),
+        ("-> L : 5*S*(1 - L/9)\nL -> S : L\nL -> : L/3\nS -> : S/2", True),
+        ("-> S : 1\nS -> R : S\nR -> S : R/2\nS -> : S*(S + R)/9\nR -> : R*(S + R)/9", True),
+        ("-> S : 1\nS -> : S + S^5", False),
+        ("-> S : 1\nS -> R : S^2\nS -> : S^3\nR -> S : R^3", False),
+    ],
+)
+def test_nonlinear_demography_settles_where_integration_does(more, closed_form):
+    analysis = analysed(
+        SIR + more + ("" if "R" in more else "\nR -> : R"), parameters={"b": 0.4, "g": 0.3}
+    )
+    assert (not analysis.dfe.implicit) == closed_form
+    assert analysis.r0.value == pytest.approx(by_numbers(analysis.model)[0], rel=1e-6)
+
+
+def test_the_state_with_mosquitoes_is_taken_and_the_other_listed():
+    dfe = shared("recovery").dfe
+    assert dfe.others == ({sympy.Symbol("S_m"): 0},)
+    assert [str(c.positive) for c in dfe.conditions] == ["-mu_1m + psi_m"]
+
+
+@pytest.mark.parametrize(
+    ("more", "reason"),
+    [
+        ("-> I : omega", "omega fills I"),
+        ("I -> : rho*S", "drains I"),
+        ("-> S : L", "never settles"),
+    ],
+)
+def test_no_equilibrium_comes_with_its_reason(more, reason):
+    with pytest.raises(ms.InputError, match=reason):
+        written(analysed(SIR + more))
+
+
+def test_totals_are_written_with_the_total():
+    rates = {str(t.symbol): str(t.rate) for t in shared("recovery").totals.totals}
+    assert rates["N_m"] == "-N_m*f_m + N_m*psi_m"
+    assert [total.rate for total in shared("closed_sir").totals.totals] == [0]
