@@ -1,0 +1,186 @@
+"""Polynomial equations in positive unknowns, reduced by solving for one unknown at a time.
+
+No positive solution is lost: an unknown is isolated only where its coefficient cannot vanish,
+or else the case in which it does is followed as well. A case may hold solutions that are not
+positive, which substituting back reveals.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from sympy import Expr, Symbol
+
+from .budget import OverBudget
+from .domain import Domain
+from .rational import Field, Polynomial, times
+
+_MOST_CASES = 60
+_MOST_TERMS = 4000
+_MOST_TERMS_SIGNED = 80
+
+
+class NotPolynomial(Exception):
+    """An unknown stands under a root or inside a function."""
+
+
+@dataclass(frozen=True)
+class Case:
+    """`equations` in the unknowns at the places `free` are left to solve.
+
+    Each of `solved` is a place with its numerator and denominator, over later and free unknowns.
+    `nonzero` holds factors that are known not to vanish.
+    """
+
+    equations: tuple[Polynomial, ...]
+    free: tuple[int, ...]
+    solved: tuple[tuple[int, Polynomial, Polynomial], ...] = ()
+    nonzero: tuple[Polynomial, ...] = ()
+
+
+class Triangular:
+    """Unknowns of low rank are eliminated first, and `kept` never. Raises OverBudget by size."""
+
+    def __init__(
+        self,
+        equations: Sequence[Expr],
+        ranks: Mapping[Symbol, int],
+        domain: Domain,
+        kept: Symbol | None = None,
+    ) -> None:
+        self.field = Field([*equations, *ranks])
+        variables = self.field.variables
+        if any(not v.is_Symbol and v.has(*ranks) for v in variables):
+            raise NotPolynomial
+        self._domain = domain
+        self._ranks = {variables.index(s): rank for s, rank in ranks.items() if s != kept}
+        self._unknowns = tuple(variables.index(symbol) for symbol in ranks)
+        self._orthant = all(domain.sign(variable) == 1 for variable in variables)
+        self._bounded = bool(domain.positives or domain.ranges)
+        self.cases: list[Case] = []
+        pending = [(Case((), self._unknowns), [self.field.fraction(e)[0] for e in equations])]
+        for _ in range(_MOST_CASES):
+            if pending:
+                self._follow(*pending.pop(), pending)
+        if pending:
+            raise OverBudget("the equations split into too many cases")
+
+    def sign(self, polynomial: Polynomial) -> int | None:
+        """The polynomial's sign wherever the unknowns are positive, if that is proved."""
+        if polynomial.is_zero():
+            return 0
+        signs = {1 if coefficient > 0 else -1 for coefficient in polynomial.coeffs()}
+        if len(signs) == 1 and self._orthant:
+            return signs.pop()
+        if self._bounded and len(polynomial) <= _MOST_TERMS_SIGNED:
+            return self._domain.sign(self.field.formula(polynomial))
+        return None
+
+    def _doubtful_factors(self, polynomial: Polynomial) -> list[Polynomial]:
+        if len(polynomial) > _MOST_TERMS:
+            raise OverBudget("a polynomial grew too large")
+        factors = [factor for factor, _ in polynomial.factor()[1]]
+        present = [f for f in factors if any(map(f.degrees().__getitem__, self._unknowns))]
+        return [factor for factor in present if not self.sign(factor)]
+
+    def _follow(
+        self, case: Case, fresh: list[Polynomial], pending: list[tuple[Case, list[Polynomial]]]
+    ) -> None:
+        """Takes one case to its end, leaving in `pending` the others that it meets."""
+        while True:
+            while fresh:
+                if (equation := fresh.pop(0)).is_zero():
+                    continue
+                factors = [f for f in self._doubtful_factors(equation) if f not in case.nonzero]
+                if not factors:
+                    return
+                if any(factor in case.equations for factor in factors):
+                    continue
+                for count, factor in enumerate(factors[1:], 1):
+                    other = replace(case, nonzero=(*case.nonzero, *factors[:count]))
+                    pending.append((other, [factor, *fresh]))
+                case = replace(case, equations=(*case.equations, factors[0]))
+            choice = self._pivot(case)
+            if choice is None:
+                self.cases.append(case)
+                return
+            equation, place, top, bottom = choice
+            others = tuple(e for e in case.equations if e is not equation)
+            if top.is_zero() or {self.sign(top), self.sign(bottom)} == {1, -1}:
+                return
+            if not self.sign(top) and not self.sign(bottom):
+                pending.append((replace(case, equations=others), [top, bottom]))
+            nonzero = [*self._doubtful_factors(top), *self._doubtful_factors(bottom)]
+            for known in case.nonzero:
+                if not known.degrees()[place]:
+                    nonzero.append(known)
+                elif (image := self.substituted(known, place, top, bottom)).is_zero():
+                    return
+                else:
+                    nonzero += self._doubtful_factors(image)
+            fresh = [self.substituted(e, place, top, bottom) for e in others if e.degrees()[place]]
+            case = Case(
+                tuple(e for e in others if not e.degrees()[place]),
+                tuple(other for other in case.free if other != place),
+                (*case.solved, (place, top, bottom)),
+                tuple(nonzero),
+            )
+
+    def _pivot(self, case: Case) -> tuple[Polynomial, int, Polynomial, Polynomial] | None:
+        """The cheapest unknown to isolate; best of all, one that comes out plainly positive."""
+        best, most_signs = None, -1
+        for equation, place in self._linear(case):
+            bottom = equation.derivative(place)
+            top = bottom * self.field.ring.gen(place) - equation
+            signs = (self.sign(top) is not None) + (self.sign(bottom) is not None)
+            if signs > most_signs:
+                best, most_signs = (equation, place, top, bottom), signs
+            if signs == 2:
+                break
+        return best
+
+    def _linear(self, case: Case) -> Iterator[tuple[Polynomial, int]]:
+        degrees = [equation.degrees() for equation in case.equations]
+        columns = list(zip(*degrees, strict=True))
+        options = []
+        for place in (p for p in case.free if p in self._ranks and columns):
+            rows = [row for row, degree in enumerate(columns[place]) if degree]
+            options += [
+                (self._ranks[place], (len(case.equations[row]) - 1) * (len(rows) - 1), row, place)
+                for row in rows
+                if columns[place][row] == 1
+            ]
+        return ((case.equations[row], place) for *_, row, place in sorted(options))
+
+    def substituted(
+        self, polynomial: Polynomial, place: int, top: Polynomial, bottom: Polynomial
+    ) -> Polynomial:
+        """The polynomial at top/bottom, times the power of `bottom` that clears it."""
+        variable = self.field.ring.gen(place)
+        result, power = polynomial * 0, self.field.one
+        while True:
+            polynomial, constant = divmod(polynomial, variable)
+            result = times(result, bottom) + times(constant, power)
+            if polynomial.is_zero():
+                return result
+            power = times(power, top)
+
+    def back_substituted(self, case: Case) -> dict[int, tuple[Polynomial, Polynomial]]:
+        """Each solved unknown in lowest terms over the free ones. May raise ZeroDivisionError."""
+        known: dict[int, tuple[Polynomial, Polynomial]] = {}
+        for place, top, bottom in reversed(case.solved):
+            for other, (above, below) in known.items():
+                if top.degrees()[other] or bottom.degrees()[other]:
+                    excess = int(top.degrees()[other] - bottom.degrees()[other])
+                    top, bottom = (self.substituted(p, other, above, below) for p in (top, bottom))
+                    for _ in range(abs(excess)):
+                        top, bottom = (
+                            (top, times(bottom, below)) if excess > 0 else (times(top, below), bottom)
+                        )
+                    if top.is_zero() or bottom.is_zero():
+                        raise ZeroDivisionError
+                    shared = top.gcd(bottom)
+                    top, bottom = top / shared, bottom / shared
+            known[place] = top, bottom
+        return known

@@ -1,0 +1,174 @@
+"""The stability of the disease-free equilibrium, in words and equations."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+import sympy
+from sympy import Basic, Symbol
+
+from ..algebra.elimination import ZERO
+from ..algebra.hurwitz import Spectrum
+from ..algebra.named import Where
+from ..algebra.prose import Text, listed, say
+from .record import R0, Equation, Step, rounded, where_step
+from .stability import LARGEST_SHOWN, Block, Stability
+
+_MOST_BLOCKS_SHOWN = 8
+_MOST_EIGENVALUES_SHOWN = 10
+BELOW_ONE = sympy.StrictLessThan(R0, 1, evaluate=False)
+ABOVE_ONE = sympy.StrictGreaterThan(R0, 1, evaluate=False)
+
+
+def narrate(result: Stability) -> Iterator[Step]:
+    if result.general is not None:
+        yield Step(
+            say("With the compartments in the order {}, the Jacobian is", sympy.Tuple(*result.states)),
+            (Equation(Symbol("J"), result.general),),
+        )
+    if len(result.states) <= LARGEST_SHOWN:
+        yield Step(
+            say("At the disease-free equilibrium it becomes"),
+            (Equation(Symbol("J_0"), result.matrix),),
+        )
+    else:
+        yield Step(say("The Jacobian has {} rows, and is not written out.", len(result.states)))
+    yield from set_aside(result.conserved, result.tallies)
+    yield from _polynomial(result)
+    quiet = [block for block in result.blocks if block.status == "always"]
+    if quiet:
+        states = [state for block in quiet for state in block.states]
+        yield Step(
+            say(
+                "The eigenvalues that belong to {} have negative real parts for all admissible "
+                "values: every condition on them is proved to hold.",
+                listed(states),
+            )
+        )
+    for block in [b for b in result.blocks if b.status != "always"][:_MOST_BLOCKS_SHOWN]:
+        yield from _block(block, result)
+    yield from _conclusion(result)
+    if result.spectrum:
+        value = say(" ({} is {})", R0, rounded(result.r0_value)) if result.r0_value else ()
+        yield Step(say("At the given values{} {}", value, judged(result.spectrum)), headline=True)
+        yield eigenvalue_step(result.spectrum)
+
+
+def set_aside(conserved: dict[Symbol, tuple[Symbol, ...]], tallies: Iterable[Symbol]) -> Iterator[Step]:
+    for state, members in conserved.items():
+        yield Step(
+            say(
+                "The sum of {} is constant, which gives an eigenvalue zero. Stability is meant "
+                "with that sum held fixed, so {} is eliminated.",
+                listed(members),
+                state,
+            )
+        )
+    if counters := list(tallies):
+        yield Step(say("No rate depends on {}, which is therefore set aside.", listed(counters)))
+
+
+def judged(spectrum: Spectrum) -> Text:
+    """The end of a sentence that says what the eigenvalues show."""
+    if not spectrum.eigenvalues:
+        return say("it is stable, since nothing can vary.")
+    leading = rounded(spectrum.eigenvalues[0].real)
+    if spectrum.stable is None:
+        return say("stability is undecided: the largest real part, {}, is too near zero.", leading)
+    return say("it is {}: the eigenvalues' largest real part is {}.", spectrum.verdict, leading)
+
+
+def eigenvalue_step(spectrum: Spectrum) -> Step:
+    shown = [rounded(z) for z in spectrum.eigenvalues[:_MOST_EIGENVALUES_SHOWN]]
+    count = len(spectrum.eigenvalues)
+    which = "The eigenvalues" if count == len(shown) else f"The first {len(shown)} of the {count} eigenvalues"
+    return Step(say("{} there are {}.", which, listed(shown, most=_MOST_EIGENVALUES_SHOWN)))
+
+
+def new_names(where: Where, inherited: Where, *formulas: Basic) -> Iterable[Step]:
+    """Defines the names in the formulas that no earlier result has defined."""
+    return where_step(e for e in where.needed_by(*formulas) if e.symbol not in inherited)
+
+
+def _polynomial(result: Stability) -> Iterator[Step]:
+    groups = [sympy.Tuple(*b.states) if b.states[1:] else b.states[0] for b in result.blocks]
+    if len(result.states) <= LARGEST_SHOWN and groups[1:]:
+        yield Step(say("The matrix is block triangular, with diagonal blocks for {}.", listed(groups)))
+    else:
+        sizes = listed(len(block.states) for block in result.blocks)
+        yield Step(say("Its irreducible diagonal blocks have {} rows.", sizes))
+    if result.polynomial is not None and len(result.blocks) <= _MOST_BLOCKS_SHOWN:
+        name = sympy.Function("chi")(result.variable)
+        yield Step(say("The characteristic polynomial is"), (Equation(name, result.polynomial),))
+        yield from new_names(result.where, result.inherited, result.polynomial)
+    else:
+        yield Step(say("The characteristic polynomial is left out, for its length."))
+
+
+def _block(block: Block, result: Stability) -> Iterator[Step]:
+    states = listed(block.states)
+    tests = tuple(Equation(test, ZERO, ">") for test in block.tests)
+    if block.status == "threshold":
+        if tests:
+            yield Step(
+                say(
+                    "The block of {} has no negative entry off its diagonal, so the Routh-Hurwitz "
+                    "conditions come down to positive coefficients. Those not always positive need",
+                    states,
+                ),
+                tests,
+            )
+        if block.constant is not None:
+            yield Step(say("The last of these is"), (Equation(block.tests[-1], block.constant),))
+        yield Step(
+            say(
+                "The block of {} is part of {}, with {} non-negative and {} a non-singular "
+                "M-matrix. It is therefore stable exactly when its own reproduction number is "
+                "below one (van den Driessche and Watmough, Theorem 2).",
+                states,
+                sympy.Add(Symbol("F"), -Symbol("V")),
+                Symbol("F"),
+                Symbol("V"),
+            )
+        )
+    elif block.status == "conditional":
+        method = "the Routh-Hurwitz conditions" if block.factors else "the conditions on its pivots"
+        yield Step(say("For the block of {}, {} that do not always hold are", states, method), tests)
+        if not block.factors:
+            yield from new_names(result.where, result.inherited, *block.tests)
+    else:
+        outcomes = {
+            "neutral": "has an eigenvalue whose real part is not negative, whatever the values",
+            "unstable": "is unstable for all admissible values",
+            "unknown": "is too large for its conditions to be written out",
+        }
+        yield Step(say("The block of {} {}.", states, outcomes[block.status]))
+
+
+def _conclusion(result: Stability) -> Iterator[Step]:
+    statuses = {block.status for block in result.blocks}
+    needs = tuple(condition.equation for condition in result.requirements)
+    infection = say("Infection dies out near it if {} and grows if {}", BELOW_ONE, ABOVE_ONE)
+    start = say("{}. ", infection) if "threshold" in statuses else ()
+    if "unstable" in statuses:
+        text = say("The disease-free equilibrium is unstable for all admissible values.")
+    elif "neutral" in statuses:
+        text = say(
+            "The linearisation does not make the disease-free equilibrium asymptotically stable, "
+            "since some disturbances do not decay. {}",
+            start,
+        )
+    elif "unknown" in statuses:
+        text = say("The stability of the disease-free equilibrium is not settled in general. {}", start)
+    elif "threshold" in statuses:
+        text = say(
+            "The disease-free equilibrium is unstable if {}, and locally asymptotically stable if {}{}",
+            ABOVE_ONE,
+            BELOW_ONE,
+            " and" if needs else ".",
+        )
+    else:
+        ending = "if" if needs else "for all admissible values."
+        text = say("The disease-free equilibrium is locally asymptotically stable {}", ending)
+    settled = statuses <= {"always", "threshold", "conditional"}
+    yield Step(text, needs if settled else (), headline=True)
