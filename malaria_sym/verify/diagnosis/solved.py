@@ -1,0 +1,114 @@
+"""Edits that are solved for: what one place must hold if all the rest is right.
+
+This finds a lost term or factor of several symbols, or a wrong number, which no list of slips has.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from functools import cache
+from itertools import islice
+
+import sympy
+from sympy import Expr
+
+from ...algebra.budget import OverBudget
+from ...algebra.named import size
+from ...algebra.rational import is_root
+from ...algebra.syntax import Node
+from .comparison import Comparison, raised
+from .edits import Edit, joined
+from .sheet import Sheet
+
+MOST_PLACES = 80
+_LONGEST_ADDITION = 10
+_LARGEST_FORMULA = 250
+
+
+def solved_edits(sheet: Sheet, comparison: Comparison) -> Iterator[Edit]:
+    """Candidates, the shortest first: over the model's names, then with those written out."""
+    domain = comparison.domain
+
+    def written_out(formula: Expr) -> Expr:
+        formula = domain.where.expand(formula, _LARGEST_FORMULA)
+        return formula.replace(is_root, lambda root: _tidy_root(root, domain.factor))
+
+    for form in (lambda formula: formula, written_out):
+        try:
+            yield from _candidates(sheet, comparison, form)
+        except OverBudget:
+            continue
+
+
+def _tidy_root(root: Expr, factor: Callable[[Expr], Expr]) -> Expr:
+    """Equal roots cancel only if they are written alike."""
+    return root if root.exp.is_Integer else sympy.Pow(factor(root.base), root.exp)
+
+
+def _candidates(sheet: Sheet, comparison: Comparison, form: Callable[[Expr], Expr]) -> list[Edit]:
+    derived = form(comparison.derived)
+    longest = min(_LONGEST_ADDITION, size(derived) - 1)
+    meaning = cache(lambda node: form(sheet.meaning(node)))
+    found: list[tuple[int, Edit]] = []
+    for node, wanted in islice(_wanted(sheet, sheet.roots[0], derived, meaning), MOST_PLACES):
+        if node.kind in ("group", "neg"):
+            continue
+        within = {user.kind for user in sheet.users(node)}
+        options = {"swap": wanted} if not sheet.parts(node) else {}
+        if "mul" not in within:
+            options["factor"] = wanted / meaning(node)
+        if "add" not in within:
+            options["term"] = wanted - meaning(node)
+        for how, formula in options.items():
+            try:
+                short = comparison.domain.factor(formula)
+            except (OverBudget, ZeroDivisionError):
+                continue
+            if size(short) <= (min(longest, 3) if how == "swap" else longest):
+                # A term with a denominator is less likely to be what was lost.
+                cost = 2 * size(short) + (how != "swap") + (how == "term") * short.has(sympy.Pow)
+                found.append((cost, _edit(sheet, node, how, short)))
+    return [edit for _, edit in sorted(found, key=lambda pair: pair[0])]
+
+
+def _edit(sheet: Sheet, node: Node, how: str, formula: Expr) -> Edit:
+    new = sheet.literal(formula)
+    if how == "swap":
+        return Edit(node, new, node, "{} should be {}", (node, new))
+    kind = "mul" if how == "factor" else "add"
+    words = f"a {how} {{}} is missing from {{}}"
+    return Edit(node, joined(kind, node, new), node, words, (new, node))
+
+
+def _wanted(
+    sheet: Sheet, node: Node, wanted: Expr, meaning: Callable[[Node], Expr]
+) -> Iterator[tuple[Node, Expr]]:
+    """Each place, from the outside in, with the value that would make the whole right."""
+    pending = [(node, wanted)]
+    while pending:
+        node, wanted = pending.pop(0)
+        yield node, wanted
+        parts = sheet.parts(node)
+        for place, part in enumerate(parts):
+            others = [meaning(other) for other in (*parts[:place], *parts[place + 1 :])]
+            inner = _undone(node, place, wanted, others)
+            if inner is not None and len(sheet.users(part)) == 1:
+                pending.append((part, inner))
+
+
+def _undone(node: Node, place: int, wanted: Expr, others: list[Expr]) -> Expr | None:
+    match node.kind:
+        case "add":
+            return wanted - sympy.Add(*others)
+        case "mul":
+            return wanted / sympy.Mul(*others)
+        case "neg":
+            return -wanted
+        case "div":
+            return others[0] / wanted if place else wanted * others[0]
+        case "pow":
+            undoable = place == 0 and others[0].is_Rational and abs(others[0].p) == 1
+            return raised(wanted, 1 / others[0]) if undoable else None
+        case "call":
+            return raised(wanted, 2) if node.text == "sqrt" else None
+    return wanted

@@ -1,0 +1,53 @@
+"""What a diagnosis says."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass
+from typing import Any, Literal
+
+from ..algebra.prose import Text, plain
+from ..derive.record import Equation
+
+Kind = Literal[
+    "repair",
+    "model",
+    "difference",
+    "condition",
+    "bias",
+    "threshold",
+    "conclusion",
+    "cause",
+    "units",
+    "convention",
+]
+
+
+@dataclass(frozen=True)
+class Mark:
+    """The place `text[start:end]` in a formula as printed, or in one of its abbreviations."""
+
+    text: str
+    latex: bool
+    start: int
+    end: int
+    abbreviation: str = ""
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One established fact about a claim. `cause` is the id of another claim that explains it."""
+
+    kind: Kind
+    text: Text
+    equations: tuple[Equation, ...] = ()
+    marks: tuple[Mark, ...] = ()
+    cause: str = ""
+
+    def data(self) -> dict[str, Any]:
+        return {
+            "kind": self.kind,
+            "text": plain(self.text),
+            "equations": [[line.left, line.relation, line.right] for line in self.equations],
+            "marks": [asdict(mark) for mark in self.marks],
+            "cause": self.cause or None,
+        }
