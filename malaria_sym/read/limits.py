@@ -1,0 +1,21 @@
+"""The sizes past which input is refused, all far above real use. See docs/limits.md."""
+
+from __future__ import annotations
+
+from ..errors import InputError, Origin
+
+LARGEST_FILE = 20_000_000
+LONGEST_FORMULA = 200_000
+LONGEST_NAME = 200
+DEEPEST_NESTING = 60
+LARGEST_EXPONENT = 1_000
+MOST_DIGITS = 1_000
+MOST_MACRO_EXPANSIONS = 100_000
+MOST_COMPARTMENTS = 10_000
+MOST_FLOWS = 100_000
+LARGEST_STRATA_TEXT = 5_000_000
+
+
+def too_large(what: str, limit: int, origin: Origin) -> InputError:
+    """The refusal, for a `what` such as "the number of compartments"."""
+    return InputError("too-large", f"{what} is past the limit of {limit:,}", origin)
