@@ -24,13 +24,15 @@ class NotIsolated(Exception):
 
 
 def positive_roots(
-    equations: Sequence[Expr], ranks: Mapping[Symbol, int]
+    equations: Sequence[Expr], ranks: Mapping[Symbol, int], closing: Mapping[Symbol, Expr]
 ) -> list[dict[Symbol, Ball]]:
     """The solutions at which every unknown is positive. None is missed.
 
+    The arguments are those of `Triangular`.
+
     Raises NotPolynomial, NotIsolated, or OverBudget when the degrees would be too high.
     """
-    system = Triangular(equations, ranks, Domain())
+    system = Triangular(equations, ranks, closing, Domain())
     variables = system.field.variables
     if len(variables) > len(ranks):
         raise NotPolynomial

@@ -7,10 +7,11 @@ positive, which substituting back reveals.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from sympy import Expr, Symbol
+from sympy import Expr, Mul, Symbol
 
 from .budget import OverBudget
 from .domain import Domain
@@ -19,6 +20,7 @@ from .rational import Field, Polynomial, times
 _MOST_CASES = 60
 _MOST_TERMS = 4000
 _MOST_TERMS_SIGNED = 80
+_MOST_TERMS_BRANCHED = 12
 
 
 class NotPolynomial(Exception):
@@ -30,26 +32,32 @@ class Case:
     """`equations` in the unknowns at the places `free` are left to solve.
 
     Each of `solved` is a place with its numerator and denominator, over later and free unknowns.
-    `nonzero` holds factors that are known not to vanish.
+    `nonzero` holds factors that are known not to vanish, and `waiting` equations not yet in use.
     """
 
     equations: tuple[Polynomial, ...]
     free: tuple[int, ...]
     solved: tuple[tuple[int, Polynomial, Polynomial], ...] = ()
     nonzero: tuple[Polynomial, ...] = ()
+    waiting: tuple[Polynomial, ...] = ()
 
 
 class Triangular:
-    """Unknowns of low rank are eliminated first, and `kept` never. Raises OverBudget by size."""
+    """Unknowns of low rank are eliminated first, and `kept` never. Raises OverBudget by size.
+
+    `closing` maps unknowns to the equations that define them. Both are held back for as long as
+    the rest can be solved without them.
+    """
 
     def __init__(
         self,
         equations: Sequence[Expr],
         ranks: Mapping[Symbol, int],
+        closing: Mapping[Symbol, Expr],
         domain: Domain,
         kept: Symbol | None = None,
     ) -> None:
-        self.field = Field([*equations, *ranks])
+        self.field = Field([*equations, *closing.values(), *ranks])
         variables = self.field.variables
         if any(not v.is_Symbol and v.has(*ranks) for v in variables):
             raise NotPolynomial
@@ -59,7 +67,10 @@ class Triangular:
         self._orthant = all(domain.sign(variable) == 1 for variable in variables)
         self._bounded = bool(domain.positives or domain.ranges)
         self.cases: list[Case] = []
-        pending = [(Case((), self._unknowns), [self.field.fraction(e)[0] for e in equations])]
+        self._held_back = {variables.index(symbol) for symbol in closing}
+        waiting = tuple(self.field.fraction(equation)[0] for equation in closing.values())
+        start = Case((), self._unknowns, waiting=waiting)
+        pending = [(start, [self.field.fraction(e)[0] for e in equations])]
         for _ in range(_MOST_CASES):
             if pending:
                 self._follow(*pending.pop(), pending)
@@ -77,12 +88,23 @@ class Triangular:
             return self._domain.sign(self.field.formula(polynomial))
         return None
 
+    def factored(self, polynomial: Polynomial) -> Expr:
+        number, factors = polynomial.factor()
+        parts = (self.field.formula(factor) ** int(power) for factor, power in factors)
+        return Mul(*parts, self.field.formula(self.field.one * number))
+
     def _doubtful_factors(self, polynomial: Polynomial) -> list[Polynomial]:
         if len(polynomial) > _MOST_TERMS:
             raise OverBudget("a polynomial grew too large")
         factors = [factor for factor, _ in polynomial.factor()[1]]
         present = [f for f in factors if any(map(f.degrees().__getitem__, self._unknowns))]
         return [factor for factor in present if not self.sign(factor)]
+
+    def _without_content(self, polynomial: Polynomial) -> Polynomial:
+        """The same equation, without the factors that cannot vanish."""
+        if polynomial.is_zero():
+            return polynomial
+        return math.prod(self._doubtful_factors(polynomial), start=self.field.one)
 
     def _follow(
         self, case: Case, fresh: list[Polynomial], pending: list[tuple[Case, list[Polynomial]]]
@@ -102,6 +124,9 @@ class Triangular:
                     pending.append((other, [factor, *fresh]))
                 case = replace(case, equations=(*case.equations, factors[0]))
             choice = self._pivot(case)
+            if choice is None and case.waiting:
+                fresh, case = list(case.waiting), replace(case, waiting=())
+                continue
             if choice is None:
                 self.cases.append(case)
                 return
@@ -125,6 +150,12 @@ class Triangular:
                 tuple(other for other in case.free if other != place),
                 (*case.solved, (place, top, bottom)),
                 tuple(nonzero),
+                tuple(
+                    self._without_content(self.substituted(e, place, top, bottom))
+                    if e.degrees()[place] > 0
+                    else e
+                    for e in case.waiting
+                ),
             )
 
     def _pivot(self, case: Case) -> tuple[Polynomial, int, Polynomial, Polynomial] | None:
@@ -134,7 +165,7 @@ class Triangular:
             bottom = equation.derivative(place)
             top = bottom * self.field.ring.gen(place) - equation
             signs = (self.sign(top) is not None) + (self.sign(bottom) is not None)
-            if signs > most_signs:
+            if signs > most_signs and (signs or len(equation) <= _MOST_TERMS_BRANCHED):
                 best, most_signs = (equation, place, top, bottom), signs
             if signs == 2:
                 break
@@ -144,7 +175,8 @@ class Triangular:
         degrees = [equation.degrees() for equation in case.equations]
         columns = list(zip(*degrees, strict=True))
         options = []
-        for place in (p for p in case.free if p in self._ranks and columns):
+        held_back = self._held_back if case.waiting else ()
+        for place in (p for p in case.free if p in self._ranks and p not in held_back and columns):
             rows = [row for row, degree in enumerate(columns[place]) if degree]
             options += [
                 (self._ranks[place], (len(case.equations[row]) - 1) * (len(rows) - 1), row, place)
@@ -176,7 +208,9 @@ class Triangular:
                     top, bottom = (self.substituted(p, other, above, below) for p in (top, bottom))
                     for _ in range(abs(excess)):
                         top, bottom = (
-                            (top, times(bottom, below)) if excess > 0 else (times(top, below), bottom)
+                            (top, times(bottom, below))
+                            if excess > 0
+                            else (times(top, below), bottom)
                         )
                     if top.is_zero() or bottom.is_zero():
                         raise ZeroDivisionError

@@ -35,8 +35,15 @@ class Balance:
     ranks: dict[Symbol, int]
     forces: tuple[Named, ...]
 
+    @property
+    def closing(self) -> dict[Symbol, Expr]:
+        """The further equations, which say what each force is."""
+        return {force.symbol: force.symbol - force.formula for force in self.forces}
 
-def supports(model: Model, infected: Iterable[Symbol], values: Mapping[Symbol, Expr]) -> list[Support]:
+
+def supports(
+    model: Model, infected: Iterable[Symbol], values: Mapping[Symbol, Expr]
+) -> list[Support]:
     """Each set of compartments, some infected, that can be occupied while the rest stay empty.
 
     The largest comes first. Raises OverBudget if there are too many.
@@ -82,8 +89,9 @@ def _ways(formula: Expr, where: Where, known: dict[Expr, set[Support]]) -> set[S
             ways = set()
         elif formula.is_Add:
             ways = set().union(*(_ways(term, where, known) for term in formula.args))
-            if formula.has(sympy.exp) and _without_states(formula, known) == 0:
-                ways = {frozenset([s]) for s in formula.free_symbols if known.get(s) == {frozenset([s])}}
+            states = [s for s in formula.free_symbols if known.get(s) == {frozenset([s])}]
+            if formula.has(sympy.exp) and formula.xreplace(dict.fromkeys(states, ZERO)) == 0:
+                ways = {frozenset([state]) for state in states}  # as 1 - exp(-beta*I) is
         elif formula.is_Pow and not formula.exp.could_extract_minus_sign():
             ways = _ways(formula.base, where, known)
         elif formula.is_Mul:
@@ -96,10 +104,6 @@ def _ways(formula: Expr, where: Where, known: dict[Expr, set[Support]]) -> set[S
     return known[formula]
 
 
-def _without_states(formula: Expr, known: Mapping[Expr, set[Support]]) -> Expr:
-    return formula.xreplace({s: ZERO for s in formula.free_symbols if known.get(s) == {frozenset([s])}})
-
-
 def balance(
     model: Model,
     infected: tuple[Symbol, ...],
@@ -107,13 +111,12 @@ def balance(
     totals: Mapping[Symbol, Expr],
     values: Mapping[Symbol, Expr],
     domain: Domain,
-    namer: Namer,
 ) -> Balance:
     """`totals` gives the size of each conserved population, by the state that it eliminates.
 
     Raises ZeroDivisionError if the model is not defined while the other states are empty.
     """
-    reduced = dynamics(model)
+    reduced, namer = dynamics(model), Namer(model.names)
     ranks = {state: _STATE for state in model.states if state in support}
     defined: dict[Symbol, Expr] = {}
 
@@ -132,12 +135,11 @@ def balance(
     forces = []
     for shape, scales in _infections(rates, infected, ranks, domain).items():
         shared = set.intersection(*(set(sympy.Mul.make_args(s)) for s in scales.values()))
-        source = next(iter(scales))[0]
+        source, target = next(iter(scales))
         if shape in defined:
             force, scale = shape, sympy.S.One
         else:
-            subscript = source.name.partition("_")[2]
-            force = namer.fresh(f"lambda_{subscript}_star" if subscript else "lambda_star")
+            force = namer.fresh(_force_name(source, target, ranks))
             scale = sympy.Mul(*shared)
             defined[force] = scale * shape
         ranks[force] = _FORCE
@@ -147,10 +149,27 @@ def balance(
     for (start, end), rate in rates.items():
         terms[start].append(-rate)
         terms[end].append(rate)
-    equations = [sympy.Add(*terms[state]) for state in reduced.states]
+    changes = {state: sympy.Add(*terms[state]) for state in reduced.states}
+    for total, formula in defined.items():
+        members = [state for state in changes if state in formula.args]
+        if members and formula == sympy.Add(*members):
+            # The total's own equation is the simpler one, and often fixes the total outright.
+            whole = sympy.Add(*(changes[member] for member in members))
+            if not whole.has(*(force.symbol for force in forces)):
+                changes[members[0]] = whole.xreplace({members[0]: total - formula + members[0]})
+    equations = list(changes.values())
     equations += [value(sympy.Add(*reduced.conserved[s]) - total) for s, total in totals.items()]
-    equations += [symbol - formula for symbol, formula in defined.items()]
+    equations += [
+        symbol - formula for symbol, formula in defined.items() if ranks[symbol] != _FORCE
+    ]
     return Balance(tuple(equations), ranks, tuple(forces))
+
+
+def _force_name(source: Symbol, target: Symbol, taken: Iterable[Symbol]) -> str:
+    """Lambda, with the subscript of those who are infected."""
+    subscript = source.name.partition("_")[2] or target.name.partition("_")[2]
+    name = f"lambda_{subscript}_starstar" if subscript else "lambda_starstar"
+    return f"lambda_{target.name.replace('_', '')}_starstar" if Symbol(name) in taken else name
 
 
 def _infections(

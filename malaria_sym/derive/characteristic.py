@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import sympy
@@ -15,13 +15,15 @@ from ..algebra.elimination import RATE_NAMES, Sparse, dense
 from ..algebra.named import Namer, size
 from ..algebra.rational import Field
 from ..algebra.spectral import characteristic
+from ..model.model import Model
 
-COEFFICIENT_NAMES = "a c A C"
+_COEFFICIENT_NAMES = "a c A C"
 _ENTRY_NAMES = "J j Gamma"
 _HIGHEST_DEGREE = 8
 _MOST_ENTRIES = 24
 _LARGEST_FACTORED = 300
 _LONGEST_ENTRY = 6
+_LONGEST_SPLIT = 80
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,11 @@ def polynomial(coefficients: Iterable[Expr], variable: Expr) -> Expr:
     return sympy.Add(*(c * variable**k for k, c in enumerate(reversed(list(coefficients)))))
 
 
+def eigenvalue_symbol(namer: Namer, model: Model) -> Symbol:
+    """Not lambda, which is usually a force of infection."""
+    return namer.fresh(next((name for name in "xzs" if name not in model.names), "xi"))
+
+
 def is_small(block: Sparse) -> bool:
     """Whether the block's characteristic polynomial is short enough to be of use."""
     return len(block) <= _HIGHEST_DEGREE and sum(map(len, block.values())) <= _MOST_ENTRIES
@@ -54,13 +61,20 @@ def factors(block: Sparse, namer: Namer, domain: Domain) -> list[Factor]:
     if len(states) == 1:
         return [Factor(states, (sympy.S.One, -block[states[0]].get(states[0], sympy.S.Zero)))]
     with contextlib.suppress(OverBudget, ZeroDivisionError):
-        if len(split := _split(block, namer, domain)) > 1:
-            return [Factor(states, coefficients) for coefficients in split]
+        split = _split(block, namer, domain)
+        if split and sum(size(c) for factor in split for c in factor) <= _LONGEST_SPLIT:
+            return [_factor(states, coefficients, namer) for coefficients in split]
     named = {
         i: {j: _short(entry, i == j, namer, domain) for j, entry in row.items()}
         for i, row in block.items()
     }
-    return [Factor(states, tuple(characteristic(dense(named, states, states))))]
+    return [_factor(states, characteristic(dense(named, states, states)), namer)]
+
+
+def _factor(states: tuple[Symbol, ...], coefficients: Sequence[Expr], namer: Namer) -> Factor:
+    if len(coefficients) > 2:
+        coefficients = [namer.shorten(_COEFFICIENT_NAMES, c) for c in coefficients]
+    return Factor(states, tuple(coefficients))
 
 
 def _short(entry: Expr, diagonal: bool, namer: Namer, domain: Domain) -> Expr:

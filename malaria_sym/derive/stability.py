@@ -12,13 +12,15 @@ from sympy import Expr, ImmutableMatrix, Symbol
 
 from ..algebra.balls import MissingValue
 from ..algebra.budget import OverBudget
-from ..algebra.elimination import RATE_NAMES, ZERO, Elimination, Sparse, dense, vanishes
+from ..algebra.elimination import ZERO, Elimination, Sparse, dense, vanishes
 from ..algebra.graphs import strong_components
 from ..algebra.hurwitz import Spectrum, hurwitz_conditions
 from ..algebra.named import Where, size
 from ..algebra.prose import say
 from ..errors import InputError
-from .characteristic import COEFFICIENT_NAMES, Factor, factors, is_small
+from ..model.model import Model
+from .characteristic import Factor, eigenvalue_symbol, factors, is_small
+from .disease_free import DiseaseFree
 from .jacobian import disease_free_jacobian, disease_free_point, dynamics, jacobian
 from .record import Condition, Result, Step, conditions_for, distinct
 from .reproduction import Reproduction
@@ -121,12 +123,8 @@ def stability(analysis: Analysis) -> Stability:
     r0 = reproduction_if_any(analysis)
     forms = ThresholdForms(model, r0, analysis.domain, dfe)
     inherited = Where(forms.namer)
-    forms.namer.resume(RATE_NAMES, model.names)
-    variable = forms.namer.fresh(next(n for n in ("x", "z", "xi") if n not in model.names or n == "xi"))
-    rows = {i: dict(row) for i, row in disease_free_jacobian(model, dfe).items()}
-    if r0:
-        for i in dfe.infected:
-            rows[i] |= _infected_row(r0, i, forms)
+    variable = eigenvalue_symbol(forms.namer, model)
+    rows = disease_free_rows(model, dfe, r0, forms)
     reduced = dynamics(model)
     matrix = {
         i: {j: e for j, e in row.items() if not (e.is_Add and vanishes(e, forms.domain))}
@@ -180,17 +178,16 @@ def disease_free_spectrum(analysis: Analysis) -> Spectrum | None:
     return None
 
 
-def _infected_row(r0: Reproduction, state: Symbol, forms: ThresholdForms) -> dict[Symbol, Expr]:
-    """A row of F - V, with the names that V's entries have."""
-    new, moves = r0.split.new[state], r0.split.transitions[state]
-    return {j: new.get(j, ZERO) - forms.namer.known_as(moves.get(j, ZERO)) for j in new | moves}
-
-
-def _named(factor: Factor, forms: ThresholdForms) -> Factor:
-    if factor.degree == 1:
-        return factor
-    names = (forms.namer.shorten(COEFFICIENT_NAMES, c) for c in factor.coefficients)
-    return Factor(factor.states, tuple(names))
+def disease_free_rows(
+    model: Model, dfe: DiseaseFree, r0: Reproduction | None, forms: ThresholdForms
+) -> Sparse:
+    """The Jacobian at the DFE, its infected block written as F - V with the names in V."""
+    rows = {i: dict(row) for i, row in disease_free_jacobian(model, dfe).items()}
+    for i, new in r0.split.new.items() if r0 else ():
+        moves = r0.split.transitions[i] if r0 else {}
+        for j in (*new, *moves):
+            rows[i][j] = new.get(j, ZERO) - forms.namer.known_as(moves.get(j, ZERO))
+    return rows
 
 
 def _doubtful(found: Iterable[Factor], forms: ThresholdForms) -> tuple[Expr, ...]:
@@ -205,7 +202,7 @@ def _infected_block(block: Sparse, r0: Reproduction, forms: ThresholdForms) -> B
     status: Status = "threshold" if infects else "always"
     if not is_small(block):
         return Block(states, status)
-    found = tuple(_named(f, forms) for f in factors(block, forms.namer, forms.domain))
+    found = tuple(factors(block, forms.namer, forms.domain))
     tests = tuple(c for f in found for c in f.coefficients[1:] if forms.domain.sign(c) != 1)
     constant = None
     if infects and tests:
@@ -223,7 +220,7 @@ def _other_block(block: Sparse, forms: ThresholdForms) -> Block:
     )
     found: tuple[Factor, ...] = ()
     if is_small(block):
-        found = tuple(_named(f, forms) for f in factors(block, forms.namer, domain))
+        found = tuple(factors(block, forms.namer, domain))
     if cooperative and len(states) > 2:
         # Such a block is stable exactly when its negative has positive pivots.
         negated = {i: {j: -entry for j, entry in row.items()} for i, row in block.items()}

@@ -23,7 +23,10 @@ ABOVE_ONE = sympy.StrictGreaterThan(R0, 1, evaluate=False)
 def narrate(result: Stability) -> Iterator[Step]:
     if result.general is not None:
         yield Step(
-            say("With the compartments in the order {}, the Jacobian is", sympy.Tuple(*result.states)),
+            say(
+                "With the compartments in the order {}, the Jacobian is",
+                sympy.Tuple(*result.states),
+            ),
             (Equation(Symbol("J"), result.general),),
         )
     if len(result.states) <= LARGEST_SHOWN:
@@ -54,7 +57,9 @@ def narrate(result: Stability) -> Iterator[Step]:
         yield eigenvalue_step(result.spectrum)
 
 
-def set_aside(conserved: dict[Symbol, tuple[Symbol, ...]], tallies: Iterable[Symbol]) -> Iterator[Step]:
+def set_aside(
+    conserved: dict[Symbol, tuple[Symbol, ...]], tallies: Iterable[Symbol]
+) -> Iterator[Step]:
     for state, members in conserved.items():
         yield Step(
             say(
@@ -81,7 +86,11 @@ def judged(spectrum: Spectrum) -> Text:
 def eigenvalue_step(spectrum: Spectrum) -> Step:
     shown = [rounded(z) for z in spectrum.eigenvalues[:_MOST_EIGENVALUES_SHOWN]]
     count = len(spectrum.eigenvalues)
-    which = "The eigenvalues" if count == len(shown) else f"The first {len(shown)} of the {count} eigenvalues"
+    which = (
+        "The eigenvalues"
+        if count == len(shown)
+        else f"The first {len(shown)} of the {count} eigenvalues"
+    )
     return Step(say("{} there are {}.", which, listed(shown, most=_MOST_EIGENVALUES_SHOWN)))
 
 
@@ -93,7 +102,9 @@ def new_names(where: Where, inherited: Where, *formulas: Basic) -> Iterable[Step
 def _polynomial(result: Stability) -> Iterator[Step]:
     groups = [sympy.Tuple(*b.states) if b.states[1:] else b.states[0] for b in result.blocks]
     if len(result.states) <= LARGEST_SHOWN and groups[1:]:
-        yield Step(say("The matrix is block triangular, with diagonal blocks for {}.", listed(groups)))
+        yield Step(
+            say("The matrix is block triangular, with diagonal blocks for {}.", listed(groups))
+        )
     else:
         sizes = listed(len(block.states) for block in result.blocks)
         yield Step(say("Its irreducible diagonal blocks have {} rows.", sizes))
@@ -133,7 +144,9 @@ def _block(block: Block, result: Stability) -> Iterator[Step]:
         )
     elif block.status == "conditional":
         method = "the Routh-Hurwitz conditions" if block.factors else "the conditions on its pivots"
-        yield Step(say("For the block of {}, {} that do not always hold are", states, method), tests)
+        yield Step(
+            say("For the block of {}, {} that do not always hold are", states, method), tests
+        )
         if not block.factors:
             yield from new_names(result.where, result.inherited, *block.tests)
     else:
@@ -159,7 +172,9 @@ def _conclusion(result: Stability) -> Iterator[Step]:
             start,
         )
     elif "unknown" in statuses:
-        text = say("The stability of the disease-free equilibrium is not settled in general. {}", start)
+        text = say(
+            "The stability of the disease-free equilibrium is not settled in general. {}", start
+        )
     elif "threshold" in statuses:
         text = say(
             "The disease-free equilibrium is unstable if {}, and locally asymptotically stable if {}{}",

@@ -10,9 +10,11 @@ from sympy import Expr, Symbol
 
 from ..algebra.budget import OverBudget
 from ..algebra.domain import Domain
+from ..algebra.elimination import RATE_NAMES
 from ..algebra.named import Named, Namer, Where, size
 from ..algebra.prose import listed, say
-from ..algebra.rational import Field, Polynomial, coefficients
+from ..algebra.rational import Field, coefficients
+from ..algebra.shorten import shortened
 from ..algebra.spectral import Radius
 from ..model.model import Model
 from .disease_free import DiseaseFree
@@ -21,15 +23,16 @@ from .reproduction import Reproduction
 
 _LARGEST_R0 = 400
 _MOST_NAMES_TRIED = 24
+_ROOM_FOR_R0 = 16
 
 
 @dataclass(frozen=True)
 class _Threshold:
-    """`margin`, rational in the parameters, equals `shown`, which has the factor 1 - `power`."""
+    """`margin`, rational in the parameters, is 1 - `power` times the positive `cofactor`."""
 
     power: Expr
     margin: Expr
-    shown: Expr
+    cofactor: Expr
 
 
 def transmission_parameters(model: Model, r0: Reproduction) -> list[Symbol]:
@@ -52,16 +55,21 @@ class ThresholdForms:
     With no R0, formulas are merely factored.
     """
 
-    def __init__(self, model: Model, r0: Reproduction | None, domain: Domain, dfe: DiseaseFree | None) -> None:
+    def __init__(
+        self, model: Model, r0: Reproduction | None, domain: Domain, dfe: DiseaseFree | None
+    ) -> None:
         earlier = r0 or dfe
         conditions = [condition.positive for condition in earlier.conditions] if earlier else []
         constants = (entry for entry in model.where if entry.symbol not in model.varying)
-        self.namer = Namer(r0.taken if r0 else model.names, Where(constants) | (earlier.where if earlier else ()))
+        self.namer = Namer(
+            r0.taken if r0 else model.names, Where(constants) | (earlier.where if earlier else ())
+        )
+        self.namer.resume(RATE_NAMES, model.names)
         self.domain = domain.given(conditions, self.namer)
         self.numbers: dict[Radius, Symbol] = {}
         self._thresholds: list[_Threshold] = []
         self._sums: list[Named] = []
-        self._transmission = transmission_parameters(model, r0) if r0 else []
+        self.transmission = transmission_parameters(model, r0) if r0 else []
         if r0 is None:
             return
         for entry in list(r0.where)[:_MOST_NAMES_TRIED]:
@@ -84,95 +92,47 @@ class ThresholdForms:
             a, b, c, d = block.core
             margin = self.namer.expand((1 - a) * (1 - d) - b * c, _LARGEST_R0)
             if self.domain.sign(b * c - a * d) == 1:
-                self._thresholds.append(_Threshold(power, margin, (1 - power) * (1 + power - a - d)))
+                self._thresholds.append(_Threshold(power, margin, 1 + power - a - d))
         else:
-            self._thresholds.append(_Threshold(power, 1 - powered, 1 - power))
+            self._thresholds.append(_Threshold(power, 1 - powered, sympy.S.One))
+
+    @property
+    def margin(self) -> Expr | None:
+        """A formula in the parameters with the sign of 1 - R0, if a short one is known."""
+        only = len(self._thresholds) == 1 and self._thresholds[0].power.free_symbols == {R0}
+        return self._thresholds[0].margin if only else None
 
     def side(self, above: bool) -> Domain | None:
         """The domain where R0 > 1, or R0 < 1; None unless one rational formula decides that."""
-        if len(self._thresholds) != 1 or self._thresholds[0].power.free_symbols != {R0}:
+        if self.margin is None:
             return None
-        threshold = self._thresholds[0]
-        turn = -1 if above else 1
-        return self.domain.given([turn * threshold.margin])
+        return self.domain.given([-self.margin if above else self.margin])
 
     def written(self, formula: Expr) -> Expr:
-        """A formula in the parameters alone, factored and as short as the names make it."""
-        field = Field([formula])
+        """A formula in the parameters alone, shortened, with R0 - 1 wherever that is a factor."""
         for threshold in self._thresholds:
-            both = Field([formula, threshold.margin])
-            top, margin = both.fraction(formula)[0], both.fraction(threshold.margin)[0]
+            field = Field([formula, threshold.margin])
+            top, margin = field.fraction(formula)[0], field.fraction(threshold.margin)[0]
             if len(margin) > 1 and not top.is_zero() and divmod(top, margin)[1].is_zero():
                 rest = self.written(formula / threshold.margin)
                 if rest.could_extract_minus_sign():
-                    return -rest * threshold.shown.xreplace({1 - threshold.power: threshold.power - 1})
-                return rest * threshold.shown
-        number, factors = field.factors(formula)
-        parts = []
-        for factor, power in factors:
-            part = field.formula(factor)
-            sign = self.domain.sign(part) if part.is_Add else 1
-            if sign == -1:
-                part, number = -part, number * (-1) ** abs(power)
-            short = self._with_names(part)
-            parts.append((short if sign else min(short, *self._with_r0(part), short, key=size)) ** power)
-        return sympy.Mul(number, *parts)
+                    return -rest * (threshold.power - 1) * threshold.cofactor
+                return rest * (1 - threshold.power) * threshold.cofactor
+        return shortened(formula, self._sums, self.domain)
 
-    def _with_r0(self, polynomial: Expr) -> list[Expr]:
-        """Forms a + b*R0, got by solving R0's formula for a transmission parameter."""
+    def written_with_r0(self, polynomial: Expr) -> Expr:
+        """As `written`, or as a + b*R0 if the sign is in doubt and that is about as short."""
+        plain = self.written(polynomial)
+        if plain.has(*self.numbers.values()) or self.domain.sign(polynomial):
+            return plain
         forms = []
-        for threshold in (t for t in self._thresholds if t.shown == 1 - t.power):
-            for parameter in self._transmission[:3]:
-                scale = Field([threshold.margin])
-                rest = (1 - threshold.margin) / parameter
+        for threshold in (t for t in self._thresholds if t.cofactor == 1):
+            for parameter in self.transmission[:3]:
                 terms = coefficients(polynomial, parameter)
-                if not terms or set(terms) != {0, 1} or parameter not in scale.variables:
-                    continue
-                if not self.domain.factor(rest).has(parameter):
-                    constant, slope = map(self._named_factors, (terms[0], terms[1] / rest))
-                    forms.append(constant + slope * threshold.power)
-        return forms
-
-    def _named_factors(self, formula: Expr) -> Expr:
-        powers = (f.as_base_exp() for f in sympy.Mul.make_args(self.domain.factor(formula)))
-        return sympy.Mul(*(self._with_names(base) ** exponent for base, exponent in powers))
-
-    def _with_names(self, polynomial: Expr) -> Expr:
-        """The polynomial with k_1 for gamma + mu, and so on, wherever that leaves fewer terms."""
-        if not polynomial.is_Add:
-            return polynomial
-        sums = [n for n in self._sums if n.formula.free_symbols <= polynomial.free_symbols]
-        field = Field([polynomial, *(n.symbol for n in sums), *(n.formula for n in sums)])
-        best, bottom = field.fraction(polynomial)
-        for named in sums:
-            total, below = field.fraction(named.formula)
-            name = field.fraction(named.symbol)[0]
-            trials = []
-            for term in (t for t in named.formula.args if t.is_Symbol and below.is_one()):
-                images, place = list(field.ring.gens()), field.variables.index(term)
-                if total.derivative(place).is_one():
-                    images[place] += name - total
-                    trials.append(best.compose(*images))
-            if below.is_one():
-                quotient, remainder = divmod(best, total)
-                trials.append(quotient * name + remainder)
-            best = min([best, *trials], key=lambda p: (_mixed(p) and not _mixed(best), len(p)))
-        return _nested(field, best) / field.formula(bottom)
-
-
-def _mixed(polynomial: Polynomial) -> bool:
-    return len({coefficient > 0 for coefficient in polynomial.coeffs()}) > 1
-
-
-def _nested(field: Field, polynomial: Polynomial) -> Expr:
-    """The polynomial with its commonest variable taken out of the terms that have it, and so on."""
-    monomials = polynomial.monoms()
-    counts = [sum(map(bool, column)) for column in zip(*monomials, strict=True)]
-    if len(monomials) < 3 or max(counts) < 2:
-        return field.formula(polynomial)
-    _, rest = divmod(polynomial, field.ring.gen(counts.index(max(counts))))
-    number, factors = (polynomial - rest).factor()
-    product = sympy.Mul(
-        field.formula(field.one * number), *(_nested(field, f) ** int(p) for f, p in factors)
-    )
-    return product + _nested(field, rest)
+                per_unit = self.domain.factor((1 - threshold.margin) / parameter)
+                if terms and set(terms) == {0, 1} and not per_unit.has(parameter):
+                    slope = self.written(terms[1] / per_unit)
+                    forms.append(self.written(terms[0]) + slope * threshold.power)
+        return min(
+            (f for f in forms if size(f) <= size(plain) + _ROOM_FOR_R0), key=size, default=plain
+        )

@@ -1,0 +1,105 @@
+"""The model's rates in floating point, for searching and for following a branch."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy
+import sympy
+from sympy import Expr, Symbol
+from sympy.core.function import AppliedUndef
+
+from ..algebra.balls import Evaluator, MissingValue, Point
+from ..algebra.named import Where
+from ..model.model import Model
+from .jacobian import dynamics
+
+Array = Any  # numpy's, of floats
+
+
+class VectorField:
+    """The rates of `states`, which are those of `Dynamics` and then the eliminated ones.
+
+    The row of an eliminated state measures how far its population is from `totals`, which are
+    formulas in the parameters. `parameter` may be given another value in each call.
+    Raises MissingValue.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        values: Point,
+        totals: Mapping[Symbol, Expr],
+        parameter: Symbol | None = None,
+    ) -> None:
+        reduced = dynamics(model)
+        self.states = (*reduced.states, *reduced.conserved)
+        self.moving = len(reduced.states)
+        shortfalls = [total - sympy.Add(*reduced.conserved[s]) for s, total in totals.items()]
+        formulas = [*(flow.rate for flow in model.flows), *shortfalls]
+        definitions = model.where.needed_by(*formulas)
+        inputs = (*self.states, parameter or sympy.Dummy())
+        fixed = sorted(model.where.leaves(*formulas) - set(inputs), key=str)
+        value = Evaluator(values, Where())
+        self._constants = [float(value(symbol)) for symbol in fixed]
+        for formula in (*formulas, *(entry.formula for entry in definitions)):
+            for call in formula.atoms(AppliedUndef):
+                raise MissingValue(call.func)
+        # Neutral names, since lambdify writes them into source code.
+        symbols = (*inputs, *fixed, *(entry.symbol for entry in definitions))
+        neutral = {symbol: Symbol(f"x{count}") for count, symbol in enumerate(symbols)}
+        steps = [(neutral[entry.symbol], entry.formula.xreplace(neutral)) for entry in definitions]
+        self._fluxes = sympy.lambdify(
+            [neutral[symbol] for symbol in (*inputs, *fixed)],
+            [formula.xreplace(neutral) for formula in formulas],
+            "numpy",
+            cse=lambda outputs: (steps, outputs),
+            docstring_limit=0,
+        )
+        self._change = numpy.zeros((len(self.states), len(formulas)))
+        for column, flow in enumerate(model.flows):
+            for end, sign in ((flow.source, -1), (flow.target, 1)):
+                if end in reduced.states:
+                    self._change[reduced.states.index(end), column] += sign
+        for count in range(len(shortfalls)):
+            self._change[self.moving + count, len(model.flows) + count] = 1
+
+    def fluxes(self, state: Array, parameter: Array = 0.0) -> Array:
+        """`state` may have a second axis, with one point in each column."""
+        with numpy.errstate(all="ignore"):
+            fluxes = self._fluxes(
+                *state, numpy.float64(parameter), *map(numpy.float64, self._constants)
+            )
+        result = numpy.empty((len(fluxes), *state.shape[1:]))
+        for row, flux in enumerate(fluxes):
+            result[row] = flux
+        return result
+
+    def rates(self, state: Array, parameter: Array = 0.0) -> Array:
+        with numpy.errstate(all="ignore"):
+            return self._change @ self.fluxes(state, parameter)
+
+    def turnover(self, state: Array, parameter: float = 0.0) -> Array:
+        """All that enters and leaves each compartment: the scale against which a rate is small."""
+        return abs(self._change) @ abs(self.fluxes(state, parameter)) + 1e-300
+
+    def slopes(self, state: Array, parameter: float = 0.0) -> Array:
+        """The Jacobian by central differences, of the fluxes so that none drowns another."""
+        steps = 1e-5 * numpy.where(state == 0, 1e-3 * abs(state).max() or 1.0, abs(state))
+        ahead, behind = (
+            self.fluxes(state[:, None] + side * numpy.diag(steps), parameter) for side in (1, -1)
+        )
+        with numpy.errstate(all="ignore"):
+            return self._change @ (ahead - behind) / (2 * steps)
+
+    def is_stable(self, state: Array, parameter: float, nearness: float) -> bool | None:
+        """With the conserved totals held fixed; None if an eigenvalue is that near to zero."""
+        slopes, n = self.slopes(state, parameter), self.moving
+        # Each shortfall's row has -1 for the members of its population.
+        matrix = slopes[:n, :n] + slopes[:n, n:] @ slopes[n:, :n]
+        if not numpy.isfinite(matrix).all():
+            return None
+        eigenvalues = numpy.linalg.eigvals(matrix)
+        leading = eigenvalues.real.max()
+        return bool(leading < 0) if abs(leading) > nearness * abs(eigenvalues).max() else None
