@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
+from sympy import Expr
+
 from ..algebra.prose import Text, plain
 from ..derive.record import Equation
 
@@ -35,13 +37,18 @@ class Mark:
 
 @dataclass(frozen=True)
 class Finding:
-    """One established fact about a claim. `cause` is the id of another claim that explains it."""
+    """One established fact about a claim.
+
+    `cause` is the id of another claim that explains it, and `corrected` has the repaired formulas
+    with their abbreviations written out.
+    """
 
     kind: Kind
     text: Text
     equations: tuple[Equation, ...] = ()
     marks: tuple[Mark, ...] = ()
     cause: str = ""
+    corrected: tuple[Expr, ...] = ()
 
     def data(self) -> dict[str, Any]:
         return {
@@ -50,4 +57,5 @@ class Finding:
             "equations": [[line.left, line.relation, line.right] for line in self.equations],
             "marks": [asdict(mark) for mark in self.marks],
             "cause": self.cause or None,
+            "corrected": list(self.corrected),
         }

@@ -23,12 +23,20 @@ def same(first: Expr, second: Expr, domain: Domain) -> bool:
     """Whether the two are proved to be equal throughout the domain."""
     try:
         first, second = domain.where.expand(first), domain.where.expand(second)
-        if is_zero(first - second):
+        if is_zero(first - second) or is_zero(tidy_roots(first - second, domain)):
             return True
         first, second, power = unrooted(first, second, domain)
         return power > 1 and is_zero(first - second)
     except (OverBudget, ZeroDivisionError):
         return False
+
+
+def tidy_roots(formula: Expr, domain: Domain) -> Expr:
+    """What is under each root factored, since equal roots cancel only if written alike."""
+    return formula.replace(
+        lambda part: is_root(part) and not part.exp.is_Integer,
+        lambda root: domain.factor(root.base) ** root.exp,
+    )
 
 
 def raised(formula: Expr, power: int | Expr) -> Expr:

@@ -66,17 +66,18 @@ def diagnose_r0(written: Written, analysis: Analysis) -> Findings:
     mended = _run(analysis, lambda: repair(sheet, comparison, pool))
     stages = _run(analysis, lambda: difference.lost_stages(comparison, r0, whole_cycle))
     strain = _run(analysis, lambda: difference.dominance(comparison))
+    columns = _run(analysis, lambda: difference.wrong_columns(sheet, comparison, r0))
     explained = mended or stages or strain
     found = (
         *stages,
         *mended,
         *strain,
-        *_run(analysis, lambda: difference.wrong_columns(sheet, comparison, r0)),
+        *(columns if stages or not mended else ()),
         *(() if explained else _run(analysis, lambda: fitted_model(comparison, analysis))),
         *(f for f in _differences(comparison, analysis) if not (stages and f.kind == "difference")),
     )
     if found and whole_cycle:
-        words = "The printed formula has no root, so it is compared with {}, whose threshold is the same."
+        words = "Having no root, the formula is compared with {}, whose threshold is the same."
         found += (Finding("convention", say(words, R0**r0.power)),)
     return (*found, *effects)
 
@@ -149,7 +150,7 @@ def _point(
     yield from _run(analysis, printed.failures)
     yield from details
     if not mended:
-        yield from _run(analysis, printed.fitted_model)
+        yield from _run(analysis, lambda: printed.fitted_model(with_slips=len(wanted) != 1))
 
 
 def _correct_value(state: Symbol, derived: Expr, domain: Domain) -> Iterator[Finding]:
@@ -184,7 +185,7 @@ def _run(
 ) -> Findings:
     """What the search finds before it ends, or meets a formula too large or undefined."""
     found: list[Finding] = []
-    with contextlib.suppress(OverBudget, InputError, ZeroDivisionError, MissingValue):
-        with ctx.workprec(BITS):
-            within(searches * analysis.budget, lambda: found.extend(search()))
+    failures = (OverBudget, InputError, ZeroDivisionError, MissingValue)
+    with contextlib.suppress(*failures), ctx.workprec(BITS):
+        within(searches * analysis.budget, lambda: found.extend(search()))
     return tuple(found)

@@ -159,7 +159,7 @@ def _absent(comparison: Comparison) -> Iterator[Text]:
         zeros = dict.fromkeys(chosen, sympy.S.Zero)
         value = Evaluator({**point, **zeros})
         true = ball(value, derived)
-        if enough.isdisjoint(chosen) and not true.contains(0) and agree(ball(value, printed), true):
-            if is_zero((printed - derived).xreplace(zeros)):
-                enough.update(chosen)
-                yield say("{} = " * len(chosen) + "0", *chosen)
+        likely = not true.contains(0) and agree(ball(value, printed), true)
+        if likely and enough.isdisjoint(chosen) and is_zero((printed - derived).xreplace(zeros)):
+            enough.update(chosen)
+            yield say("{} = " * len(chosen) + "0", *chosen)

@@ -60,6 +60,11 @@ def names(node: Node, pool: Sequence[Node]) -> Iterator[Edit]:
             yield Edit(node, other, node, "{} should be {}", (node, other))
 
 
+def numbers(node: Node, _: Sequence[Node]) -> Iterator[Edit]:
+    for other in map(number, "1234") if node.kind == "number" else ():
+        yield Edit(node, other, node, "{} should be {}", (node, other))
+
+
 def extras(node: Node, _: Sequence[Node]) -> Iterator[Edit]:
     if node.kind in ("add", "mul"):
         words = f"the {'term' if node.kind == 'add' else 'factor'} {{}} should not be there"
@@ -144,7 +149,7 @@ def _bracketed(total: Node, first: int, last: int) -> Iterator[Edit]:
 def losses(node: Node, pool: Sequence[Node]) -> Iterator[Edit]:
     if node.kind in ("group", "neg"):
         return
-    for other in (*pool, ONE, TWO):
+    for other in pool if node.kind == "number" else (*pool, ONE, TWO):
         both = (other, node)
         yield Edit(node, joined("mul", *both), node, "a factor {} is missing from {}", both)
         yield Edit(node, joined("div", node, other), node, "{} should be divided by {}", both[::-1])
@@ -175,6 +180,13 @@ def _spanning(first: Node, last: Node) -> Node:
     return Node("group", start=min(first.start, last.start), end=max(first.end, last.end))
 
 
-# Edits that rearrange what is there, and those that also try every name at every place.
-REARRANGING: tuple[Editor, ...] = (signs, extras, exponents, operations, brackets)
-EDITORS: tuple[Editor, ...] = (signs, names, extras, exponents, operations, brackets, losses)
+EDITORS: tuple[Editor, ...] = (
+    signs,
+    names,
+    extras,
+    exponents,
+    numbers,
+    operations,
+    brackets,
+    losses,
+)

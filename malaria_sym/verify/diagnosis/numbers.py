@@ -31,7 +31,7 @@ _MOST_PARAMETERS = 30
 
 
 class Trace:
-    """Printed numbers, each with the values that it is for, and formulas that may have made them."""
+    """Printed numbers, each with its parameter values, and formulas that may have made them."""
 
     def __init__(
         self,

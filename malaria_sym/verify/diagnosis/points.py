@@ -21,8 +21,8 @@ from .model_edits import FlowEdit, drops, edited, renamings
 from .repair import MOST_PROOFS, described, repair_finding, repeated_changes, single_changes
 from .sheet import Change, Screen, Sheet, ball
 
-MOST_POINTS = 8_000
-MOST_EVALUATIONS = 100_000
+MOST_POINTS = 6_000
+MOST_EVALUATIONS = 50_000
 MOST_FLOW_EDITS = 2
 _LONGEST_SHOWN = 16
 
@@ -110,7 +110,7 @@ class PrintedPoint:
                 yield repair_finding(sheet, change)
                 return
 
-    def fitted_model(self) -> Iterator[Finding]:
+    def fitted_model(self, with_slips: bool) -> Iterator[Finding]:
         """Up to two edits of the flows, together with an overall sign and one slip in the point."""
         sheet, balance = self._sheet, self._balance
         if not balance.complete or not self._screens:
@@ -126,7 +126,7 @@ class PrintedPoint:
             single_changes(sheet, self._pool, (signs, names)),
         )
         screen, proofs = self._screens[0], 0
-        for change in changes:
+        for change in changes if with_slips else [()]:
             numbers = screen.roots(change)
             for sign in (1, -1) if self._is_alike(numbers) else ():
                 at = balance.at(
@@ -153,9 +153,9 @@ class PrintedPoint:
                 self._evaluations += 1
                 gain = ball(at, edit.rate) - ball(at, edit.flow.rate)
                 mended = vanishes(excess + gain if edit.flow.target == state else excess - gain)
-                if mended and all(edit.place != other.place for other in made):
-                    if (found := self._flow_edits(at, touching, (*made, edit))) is not None:
-                        return found
+                fresh = mended and all(edit.place != other.place for other in made)
+                if fresh and (found := self._flow_edits(at, touching, (*made, edit))):
+                    return found
             return None
         return made
 
@@ -163,14 +163,14 @@ class PrintedPoint:
         sheet, balance = self._sheet, self._balance
         odes = edited(balance.model, edits).odes
         rates = {state: odes[state] for state in balance.rates}
-        if not balance.solves([sign * formula for formula in sheet.formulas(change)], rates):
+        formulas = [sign * formula for formula in sheet.formulas(change)]
+        if not balance.solves(formulas, rates):
             return None
         slips = [*["every sign should be reversed"] * (sign < 0), *described(sheet, change)]
         marks = tuple(map(sheet.mark, change))
         if not edits:
-            return Finding(
-                "repair", say("The point is right once corrected: {}.", listed(slips)), (), marks
-            )
+            text = say("The point is right once corrected: {}.", listed(slips))
+            return Finding("repair", text, marks=marks, corrected=tuple(formulas))
         text = say(
             "The printed point {} a slightly different model, in which {}.",
             "is close to an equilibrium of" if slips else "is an equilibrium of",

@@ -17,7 +17,8 @@ from .edits import EDITORS, Edit, Editor, extras, names, signs, turned
 from .sheet import Change, Screen, Sheet, agree, ball
 from .solved import solved_edits
 
-MOST_SCREENED = 40_000
+MOST_SCREENED = 30_000
+MOST_DOUBLES = 4_000
 MOST_PROOFS = 12
 _LONGEST_SHOWN = 40
 
@@ -30,7 +31,7 @@ def repair(sheet: Sheet, comparison: Comparison, pool: Sequence[Node]) -> Iterat
     searches: tuple[Iterable[Change], ...] = (
         chain(single_changes(sheet, pool), repeated_changes(sheet, pool)),
         ((edit,) for edit in solved_edits(sheet, comparison)),
-        _double_changes(sheet, pool),
+        islice(_double_changes(sheet, pool), MOST_DOUBLES),
     )
     for changes in searches if screens else ():
         survivors = (
@@ -121,4 +122,5 @@ def repair_finding(sheet: Sheet, change: Change) -> Finding:
         corrected: Expr = sheet.shown(sheet.tree(change[0]), change)
         if size(corrected) <= _LONGEST_SHOWN:
             text = say("{} It then reads {}.", text, corrected)
-    return Finding("repair", text, marks=tuple(map(sheet.mark, change)))
+    marks = tuple(map(sheet.mark, change))
+    return Finding("repair", text, marks=marks, corrected=tuple(sheet.formulas(change)))

@@ -14,14 +14,14 @@ from sympy import Expr
 
 from ...algebra.budget import OverBudget
 from ...algebra.named import size
-from ...algebra.rational import is_root
 from ...algebra.syntax import Node
-from .comparison import Comparison, raised
+from .comparison import Comparison, raised, tidy_roots
 from .edits import Edit, joined
 from .sheet import Sheet
 
 MOST_PLACES = 80
-_LONGEST_ADDITION = 10
+_LONGEST = {"swap": 3, "factor": 10, "term": 10}
+_LONGEST_FLOW = 24
 _LARGEST_FORMULA = 250
 
 
@@ -30,8 +30,7 @@ def solved_edits(sheet: Sheet, comparison: Comparison) -> Iterator[Edit]:
     domain = comparison.domain
 
     def written_out(formula: Expr) -> Expr:
-        formula = domain.where.expand(formula, _LARGEST_FORMULA)
-        return formula.replace(is_root, lambda root: _tidy_root(root, domain.factor))
+        return tidy_roots(domain.where.expand(formula, _LARGEST_FORMULA), domain)
 
     for form in (lambda formula: formula, written_out):
         try:
@@ -40,14 +39,9 @@ def solved_edits(sheet: Sheet, comparison: Comparison) -> Iterator[Edit]:
             continue
 
 
-def _tidy_root(root: Expr, factor: Callable[[Expr], Expr]) -> Expr:
-    """Equal roots cancel only if they are written alike."""
-    return root if root.exp.is_Integer else sympy.Pow(factor(root.base), root.exp)
-
-
 def _candidates(sheet: Sheet, comparison: Comparison, form: Callable[[Expr], Expr]) -> list[Edit]:
     derived = form(comparison.derived)
-    longest = min(_LONGEST_ADDITION, size(derived) - 1)
+    whole = size(derived)
     meaning = cache(lambda node: form(sheet.meaning(node)))
     found: list[tuple[int, Edit]] = []
     for node, wanted in islice(_wanted(sheet, sheet.roots[0], derived, meaning), MOST_PLACES):
@@ -64,7 +58,8 @@ def _candidates(sheet: Sheet, comparison: Comparison, form: Callable[[Expr], Exp
                 short = comparison.domain.factor(formula)
             except (OverBudget, ZeroDivisionError):
                 continue
-            if size(short) <= (min(longest, 3) if how == "swap" else longest):
+            longest = _LONGEST_FLOW if how == "term" and not within else _LONGEST[how]
+            if size(short) <= longest and (how == "swap" or size(short) < whole):
                 # A term with a denominator is less likely to be what was lost.
                 cost = 2 * size(short) + (how != "swap") + (how == "term") * short.has(sympy.Pow)
                 found.append((cost, _edit(sheet, node, how, short)))
