@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+
 
 from ..errors import InputError, Origin, suggestion
 from ..model.model import Model
+from .claims import Claim
 
 
 @dataclass(frozen=True)
@@ -17,7 +18,7 @@ class Study:
     model: Model
     variants: Mapping[str, Model] = field(default_factory=dict)
     descriptions: Mapping[str, str] = field(default_factory=dict)
-    claims: tuple[Any, ...] = ()
+    claims: tuple[Claim, ...] = ()
     paper: str = ""
     description: str = ""
 
