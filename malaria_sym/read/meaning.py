@@ -32,9 +32,9 @@ def meaning(node: Node, scope: Scope, origin: Origin, depth: int = 0) -> Expr:
         case "neg":
             return -parts[0]
         case "div":
-            return _small(parts[0] * _power(parts[1], sympy.S.NegativeOne, origin), origin)
+            return _small(parts[0] * power(parts[1], sympy.S.NegativeOne, origin), origin)
         case "pow":
-            return _power(parts[0], parts[1], origin)
+            return power(parts[0], parts[1], origin)
         case "call":
             return _call(node.text, parts, scope, origin)
     return parts[0]
@@ -59,7 +59,7 @@ def _small(formula: Expr, origin: Origin) -> Expr:
     return formula
 
 
-def _power(base: Expr, exponent: Expr, origin: Origin) -> Expr:
+def power(base: Expr, exponent: Expr, origin: Origin) -> Expr:
     size = abs(exponent.as_coeff_Add()[0] if exponent.is_Add else exponent)
     if size.is_number and size != 1:
         inner = (factor.as_base_exp()[1] for factor in sympy.Mul.make_args(base))
@@ -101,7 +101,7 @@ def _call(name: str, arguments: list[Expr], scope: Scope, origin: Origin) -> Exp
 def _built_in(name: str, arguments: list[Expr], origin: Origin) -> Expr:
     first = arguments[0]
     if name == "sqrt":
-        return _power(first, sympy.S.Half, origin)
+        return power(first, sympy.S.Half, origin)
     if name in ("log", "ln") and first.is_number and not first.is_positive:
         raise InputError("bad-formula", f"{name}({first}) is not a real number", origin)
     if name == "exp":
@@ -122,7 +122,7 @@ def _substituted(formula: Expr, values: Mapping[Expr, Expr], origin: Origin) -> 
         return values.get(formula, formula)
     parts = [_substituted(part, values, origin) for part in formula.args]
     if formula.is_Pow:
-        return _power(parts[0], parts[1], origin)
+        return power(parts[0], parts[1], origin)
     if isinstance(formula, sympy.exp | sympy.log):
         return _built_in(type(formula).__name__, parts, origin)
     return _small(formula.func(*parts), origin)
