@@ -1,4 +1,4 @@
-"""The equations of an equilibrium, written as a paper does: with forces of infection as unknowns."""
+"""The equations of an equilibrium, as a paper has them: with forces of infection as unknowns."""
 
 from __future__ import annotations
 
@@ -178,7 +178,7 @@ def _infections(
     unknowns: Iterable[Symbol],
     domain: Domain,
 ) -> dict[Expr, dict[tuple[Symbol, Symbol], Expr]]:
-    """Infections as constant * shape * source, grouped by shape: proportional ones share a force."""
+    """Infections as constant * shape * source, by shape: proportional ones share a force."""
     groups: dict[Expr, dict[tuple[Symbol, Symbol], Expr]] = {}
     for (source, target), rate in rates.items():
         if source is None or target is None or source in infected or target not in infected:

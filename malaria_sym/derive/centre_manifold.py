@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import sympy
@@ -22,7 +22,8 @@ from ..algebra.graphs import strong_components
 from ..algebra.hurwitz import spectrum
 from ..algebra.linearise import Linearisation
 from ..algebra.named import size
-from ..algebra.rational import coefficients
+from ..algebra.rational import Field, coefficients, is_root
+from ..algebra.spectral import root
 from ..model.model import Model
 from .jacobian import Dynamics, disease_free_point, dynamics, jacobian
 from .linearised import at_disease_free
@@ -175,18 +176,31 @@ def symbolic_coefficients(
     a = sympy.Add(*(slope * direction.get(state, ZERO) for state, slope in second.items()))
     a = sympy.factor_terms(a)
     b = Linearisation(r0.dfe.point, [parameter], model.where).gradient(along).get(parameter, ZERO)
-    critical = shown = None
-    sign = forms.domain.sign(a)
+    found = Coefficients(right, left, a, b, None, None, forms.domain.sign(a))
     with contextlib.suppress(OverBudget, ZeroDivisionError):
-        terms = coefficients(forms.margin, parameter) if forms.margin is not None else None
-        if terms and set(terms) == {0, 1}:
-            solved = forms.domain.factor(-terms[0] / terms[1])
-            critical = forms.written(solved)
-            whole = forms.namer.expand(a, _LARGEST_EXPANDED).xreplace({parameter: solved})
+        return _at_threshold(found, parameter, forms)
+    return found
+
+
+def _at_threshold(found: Coefficients, parameter: Symbol, forms: ThresholdForms) -> Coefficients:
+    """Puts R0 = 1 into a, by solving it for a transmission parameter."""
+    if forms.margin is None or any(map(is_root, Field([forms.margin]).variables)):
+        return found
+    for candidate in dict.fromkeys((parameter, *forms.transmission)):
+        terms = coefficients(forms.margin, candidate)
+        if not terms or len(terms) != 2 or 0 not in terms:
+            continue
+        solved = forms.domain.factor(-terms[0] / terms[max(terms)])
+        if candidate == parameter and size(critical := forms.written(solved)) <= _LONGEST_SHOWN:
+            found = replace(found, critical=root(critical, max(terms)))
+        if max(terms) == 1 and not found.sign:
+            whole = forms.namer.expand(found.a, _LARGEST_EXPANDED).xreplace({candidate: solved})
             written = forms.written(whole)
-            sign = sign or forms.domain.sign(written)
-            shown = written if size(written) <= _LONGEST_SHOWN else None
-    return Coefficients(right, left, a, b, critical, shown, sign)
+            sign = forms.domain.given([solved]).sign(written)
+            return replace(
+                found, reduced=written if size(written) <= _LONGEST_SHOWN else None, sign=sign
+            )
+    return found
 
 
 def _null_vector(

@@ -121,6 +121,7 @@ def _count(family: Family) -> Iterator[Step]:
             Equation(family.discriminant, ZERO, ">"),
         )
         yield Step(say("If {}, there are two exactly when", BELOW_ONE), conditions, headline=True)
+        yield Step(say("The two meet in a fold where"), (Equation(family.discriminant, ZERO),))
     if family.admissible:
         yield Step(say("Each positive root gives one equilibrium, with every value positive."))
     else:
@@ -154,7 +155,8 @@ def _points(points: tuple[EndemicPoint, ...], result: Endemic) -> Iterator[Step]
     found = f"{number} {'equilibria' if count > 1 else 'equilibrium'} with infection"
     if result.doubt:
         text = say(
-            "At the given values a numerical search finds {}. It is not proved that there is no other, because {}.",
+            "At the given values a numerical search finds {}. It is not proved that there is "
+            "no other, because {}.",
             found,
             result.doubt,
         )

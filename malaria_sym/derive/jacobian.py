@@ -1,4 +1,4 @@
-"""The Jacobian of a model: in symbols, at the disease-free equilibrium, and at any numeric point."""
+"""The Jacobian: in symbols, at the disease-free equilibrium, and at any numeric point."""
 
 from __future__ import annotations
 

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Literal
 
 import sympy
 from sympy import Expr, ImmutableMatrix, Symbol
 
 from ..algebra.balls import MissingValue
-from ..algebra.budget import OverBudget
+from ..algebra.budget import OverBudget, within
 from ..algebra.elimination import ZERO, Elimination, Sparse, dense, vanishes
 from ..algebra.graphs import strong_components
 from ..algebra.hurwitz import Spectrum, hurwitz_conditions
@@ -22,7 +22,9 @@ from ..model.model import Model
 from .characteristic import Factor, eigenvalue_symbol, factors, is_small
 from .disease_free import DiseaseFree
 from .jacobian import disease_free_jacobian, disease_free_point, dynamics, jacobian
+from .lyapunov import Lyapunov, lyapunov
 from .record import Condition, Result, Step, conditions_for, distinct
+from .region import region
 from .reproduction import Reproduction
 from .threshold_forms import ThresholdForms
 
@@ -30,6 +32,7 @@ if TYPE_CHECKING:
     from .analysis import Analysis
 
 LARGEST_SHOWN = 10
+LARGEST_GLOBAL = 20
 _LARGEST_REWRITTEN = 300
 
 # always: stable for all admissible values; threshold: stable exactly when its R0 < 1;
@@ -59,6 +62,7 @@ class Stability(Result):
 
     `general` is the Jacobian at any state, given for small models. `conserved` and `tallies`
     are the directions set aside, as in `Dynamics`. `spectrum` is at the model's values.
+    `lyapunov` is None for a large model, or one with no invariant region.
     """
 
     states: tuple[Symbol, ...]
@@ -72,6 +76,7 @@ class Stability(Result):
     spectrum: Spectrum | None
     r0_value: float | None
     inherited: Where
+    lyapunov: Lyapunov | None = None
 
     @property
     def matrix(self) -> ImmutableMatrix:
@@ -90,6 +95,11 @@ class Stability(Result):
         """Whether it is proved that R0 < 1 gives stability, and R0 > 1 instability."""
         statuses = {block.status for block in self.blocks}
         return statuses - {"always"} == {"threshold"}
+
+    @property
+    def globally_stable(self) -> bool:
+        """Whether R0 < 1 is proved to draw in every solution in the invariant region."""
+        return self.lyapunov is not None and self.lyapunov.attracts and not self.lyapunov.doubtful
 
     def steps(self) -> Iterable[Step]:
         from .stability_steps import narrate
@@ -111,6 +121,10 @@ class Stability(Result):
             "blocks": blocks,
             "threshold": self.threshold,
             "conditions": self.requirements,
+            "global": self.globally_stable,
+            "lyapunov": self.lyapunov.function
+            if self.lyapunov and not self.lyapunov.doubtful
+            else None,
             "where": self.where,
         }
         numbers = self.spectrum.data() if self.spectrum else {"stable": None, "eigenvalues": None}
@@ -145,7 +159,7 @@ def stability(analysis: Analysis) -> Stability:
         for condition in conditions_for(test, forms.domain, say(""))
     )
     shown = len(model.states) <= LARGEST_SHOWN
-    return Stability(
+    result = Stability(
         where=Where(forms.namer),
         conditions=r0.conditions if r0 else dfe.conditions,
         states=model.states,
@@ -160,6 +174,16 @@ def stability(analysis: Analysis) -> Stability:
         r0_value=r0.value if r0 else None,
         inherited=inherited,
     )
+    if r0 and len(model.states) <= LARGEST_GLOBAL:
+        with contextlib.suppress(OverBudget, ZeroDivisionError):
+            found = within(
+                analysis.budget / 3,
+                lambda: lyapunov(
+                    model, r0, rows, region(model, dfe, analysis.domain), result.threshold
+                ),
+            )
+            return replace(result, lyapunov=found)
+    return result
 
 
 def reproduction_if_any(analysis: Analysis) -> Reproduction | None:

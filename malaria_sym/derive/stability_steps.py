@@ -11,8 +11,9 @@ from ..algebra.elimination import ZERO
 from ..algebra.hurwitz import Spectrum
 from ..algebra.named import Where
 from ..algebra.prose import Text, listed, say
-from .record import R0, Equation, Step, rounded, where_step
-from .stability import LARGEST_SHOWN, Block, Stability
+from .assumptions import region_equations
+from .record import R0, Equation, Step, conditions_step, rate_of, rounded, where_step
+from .stability import LARGEST_GLOBAL, LARGEST_SHOWN, Block, Stability
 
 _MOST_BLOCKS_SHOWN = 8
 _MOST_EIGENVALUES_SHOWN = 10
@@ -51,6 +52,7 @@ def narrate(result: Stability) -> Iterator[Step]:
     for block in [b for b in result.blocks if b.status != "always"][:_MOST_BLOCKS_SHOWN]:
         yield from _block(block, result)
     yield from _conclusion(result)
+    yield from _global(result)
     if result.spectrum:
         value = say(" ({} is {})", R0, rounded(result.r0_value)) if result.r0_value else ()
         yield Step(say("At the given values{} {}", value, judged(result.spectrum)), headline=True)
@@ -158,23 +160,77 @@ def _block(block: Block, result: Stability) -> Iterator[Step]:
         yield Step(say("The block of {} {}.", states, outcomes[block.status]))
 
 
+def _global(result: Stability) -> Iterator[Step]:
+    found = result.lyapunov
+    if found is None:
+        large = len(result.states) > LARGEST_GLOBAL
+        why = "the model is too large" if large else "no invariant region was proved"
+        yield Step(say("Global stability is not examined: {}.", why))
+        return
+    f, q = Symbol("f"), Symbol("Q")
+    c, v, x = (Symbol(name, commutative=False) for name in "cVx")
+    yield Step(
+        say(
+            "For global stability, write the rates of the infected compartments as their linear "
+            "part less a remainder {} (Shuai and van den Driessche). Its non-zero entries are",
+            f,
+        ),
+        tuple(
+            Equation(Symbol(f"f_{state.name.replace('_', '')}"), remainder)
+            for state, remainder in found.remainders.items()
+            if remainder != 0
+        ),
+    )
+    if found.doubtful:
+        text = "The entry for {} is not proved non-negative, so nothing global is claimed."
+        yield Step(say(text, found.doubtful[0]))
+        return
+    ceilings = tuple(Equation(state, value, "<=") for state, value in found.ceilings.items())
+    if limits := (*region_equations(found.bounds), *ceilings):
+        yield Step(say("None is negative in the invariant region where"), limits)
+    yield Step(
+        say(
+            "Let {} be the infected compartments and {} a non-negative left eigenvector of the "
+            "next-generation matrix for {}. Then in that region",
+            x,
+            c,
+            R0,
+        ),
+        (
+            Equation(q, c * x if found.function is None else found.function),
+            Equation(rate_of(q), (R0 - 1) * c * v * x, "<="),
+        ),
+    )
+    if found.attracts:
+        text = "If {}, it is globally asymptotically stable in the invariant region."
+        yield Step(
+            say(
+                "The linear part bounds the infection from above, so it vanishes if {}. The other "
+                "compartments then approach a stable linear system.",
+                BELOW_ONE,
+            )
+        )
+    else:
+        text = "If {}, infection dies out from every state in the invariant region."
+    yield Step(say(text, BELOW_ONE), headline=True)
+    yield from conditions_step(found.conditions)
+
+
 def _conclusion(result: Stability) -> Iterator[Step]:
     statuses = {block.status for block in result.blocks}
     needs = tuple(condition.equation for condition in result.requirements)
-    infection = say("Infection dies out near it if {} and grows if {}", BELOW_ONE, ABOVE_ONE)
+    infection = say("A small infection dies out if {} and grows if {}", BELOW_ONE, ABOVE_ONE)
     start = say("{}. ", infection) if "threshold" in statuses else ()
     if "unstable" in statuses:
         text = say("The disease-free equilibrium is unstable for all admissible values.")
     elif "neutral" in statuses:
         text = say(
-            "The linearisation does not make the disease-free equilibrium asymptotically stable, "
-            "since some disturbances do not decay. {}",
+            "{}The linearisation does not make the disease-free equilibrium asymptotically stable, "
+            "since some disturbances do not decay.",
             start,
         )
     elif "unknown" in statuses:
-        text = say(
-            "The stability of the disease-free equilibrium is not settled in general. {}", start
-        )
+        text = say("{}Stability of the disease-free equilibrium is not settled in general.", start)
     elif "threshold" in statuses:
         text = say(
             "The disease-free equilibrium is unstable if {}, and locally asymptotically stable if {}{}",

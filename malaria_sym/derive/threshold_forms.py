@@ -41,10 +41,12 @@ def transmission_parameters(model: Model, r0: Reproduction) -> list[Symbol]:
     entries = [entry for row in r0.split.transitions.values() for entry in row.values()]
     rates = [rate for system in r0.dfe.implicit for rate in system.rates]
     elsewhere = r0.where.leaves(*entries, *r0.dfe.point.values(), *rates)
+    shares = (share for share in r0.domain.positives if sympy.S.One in share.args)
+    bounded = {*r0.domain.ranges, *(symbol for share in shares for symbol in share.free_symbols)}
     counts = {p.symbol: sum(p.symbol in used for used in uses) for p in model.parameters}
     return sorted(
         (symbol for symbol, count in counts.items() if count and symbol not in elsewhere),
-        key=lambda s: (not s.name.startswith("beta"), s in r0.domain.ranges, -counts[s]),
+        key=lambda s: (not s.name.startswith("beta"), s in bounded, -counts[s]),
     )
 
 
