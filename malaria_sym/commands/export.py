@@ -1,0 +1,58 @@
+"""malaria-sym export"""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..algebra.budget import DEFAULT_SECONDS
+from ..write.code import TARGETS, export, known_target
+from . import options
+
+_BY_SUFFIX = {".r": "r", ".m": "matlab", ".c": "c", ".h": "c", ".xml": "sbml", ".sbml": "sbml"}
+
+
+def command(
+    file: options.File,
+    to: Annotated[
+        str | None,
+        typer.Option(
+            "--to",
+            metavar="TARGET",
+            help=f"One of {', '.join(TARGETS)}. By default it follows the suffix of PATH, "
+            "or is numpy.",
+        ),
+    ] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output", "-o", metavar="PATH", help="The file to write, in place of standard output."
+        ),
+    ] = None,
+    infected: options.Infected = None,
+    settings: options.Set = None,
+    values: options.Values = None,
+    variant: options.Variant = None,
+    system: options.System = None,
+    budget: options.Budget = DEFAULT_SECONDS,
+) -> None:
+    """Write the ODEs, Jacobian, disease-free equilibrium and R0 as code, or the model as SBML."""
+    from ..derive.analysis import Omitted
+    from ..write.files import write_whole
+
+    path = None if str(output) == "-" else output
+    target = known_target(to or _BY_SUFFIX.get(path.suffix.lower() if path else "", "numpy"))
+    analysis = options.open_analysis(
+        file, options.ModelOptions(infected, settings, values, variant, system, budget)
+    )
+    with options.progress("Exporting"):
+        text = export(analysis, target, path.stem if path else "model")
+    for name in () if target == "sbml" else ("dfe", "r0"):
+        if isinstance(result := analysis.section(name), Omitted):
+            typer.echo(f"{file}: warning: {name} is left out: {result.reason}", err=True)
+    if path:
+        write_whole(path, text)
+    else:
+        typer.echo(text, nl=False)
