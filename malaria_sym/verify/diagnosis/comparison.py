@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import islice
 
 import sympy
-from sympy import Expr, Symbol
+from sympy import Expr
 
 from ...algebra.balls import Evaluator, sample_points
 from ...algebra.budget import OverBudget
@@ -65,12 +65,17 @@ def evaluators(domain: Domain, formulas: Iterable[Expr], count: int = _POINTS) -
 
 
 class Comparison:
-    """`values` evaluate at admissible points, those where the two formulas differ first."""
+    """`values` evaluate at admissible points, those where the two formulas differ first.
+
+    `familiar` are the names in the printed formula and in `others`, which a repair may use.
+    """
 
     def __init__(
-        self, printed: Expr, derived: Expr, domain: Domain, others: Iterable[Symbol] = ()
+        self, printed: Expr, derived: Expr, domain: Domain, others: Iterable[Expr] = ()
     ) -> None:
         self.printed, self.derived, self.domain = printed, derived, domain
+        others = list(others)
+        self.familiar = printed.free_symbols.union(*(other.free_symbols for other in others))
         self.values = sorted(
             evaluators(domain, [printed, derived, *others]),
             key=lambda value: agree(ball(value, printed), ball(value, derived)),

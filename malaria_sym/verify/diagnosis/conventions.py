@@ -170,6 +170,8 @@ def _excesses(formula: Expr, domain: Domain) -> list[Expr]:
     """Formulas, as free of roots as can be, whose largest has the sign of formula - 1."""
     if isinstance(formula, sympy.Max):
         return [excess for part in formula.args for excess in _excesses(part, domain)]
+    if isinstance(formula, sympy.exp):
+        return [formula.args[0]]
     if formula.is_Pow and formula.exp.is_positive and domain.sign(formula.base) == 1:
         return _excesses(formula.base, domain)
     if root_order(formula) > 1 and domain.sign(formula) == 1:

@@ -57,7 +57,8 @@ def drops(model: Model) -> Iterator[FlowEdit]:
 
 def renamings(model: Model) -> Iterator[FlowEdit]:
     """Each name in a flow replaced by another of its kind, varying or constant."""
-    names = [*model.states, *(part.symbol for part in (*model.definitions, *model.parameters))]
+    names = [*model.states, *(d.symbol for d in model.definitions)]
+    names += [parameter.symbol for parameter in model.parameters]
     for varying in (True, False):
         alike = [name for name in names if (name in model.varying) == varying]
         for place, flow in enumerate(model.flows):
@@ -76,10 +77,13 @@ def edited(model: Model, edits: Sequence[FlowEdit]) -> Model:
 def fitted_model(comparison: Comparison, analysis: Analysis) -> Iterator[Finding]:
     """Edits of the infected flows, which leave the disease-free equilibrium where it is."""
     model, r0, formula = analysis.model, analysis.r0, comparison.printed
-    if len(r0.split.infected) > MOST_INFECTED:
+    if len(r0.split.infected) > MOST_INFECTED or formula == 0:
         return
     parameters = [parameter.symbol for parameter in model.parameters]
-    value = evaluators(r0.domain, [formula, *r0.F, *r0.V, *parameters], 1)[0]
+    values = evaluators(r0.domain, [formula, *r0.F, *r0.V, *parameters], 1)
+    if not values:
+        return
+    value = values[0]
     pencil = Pencil(model, r0, value)
     is_new = {id(role.flow): role.new for role in r0.split.roles}
     with ctx.workprec(BITS):
@@ -107,8 +111,8 @@ def fitted_model(comparison: Comparison, analysis: Analysis) -> Iterator[Finding
             derived = Analysis(other, analysis.budget).r0.expanded()
         except InputError:
             continue
-        for power in roots if derived is not None else ():
-            if comparison.holds(formula, derived**power):
+        for power in roots:
+            if derived is not None and comparison.holds(formula, derived**power):
                 words = "The printed formula is {} of a slightly different model, in which {}."
                 yield Finding("model", say(words, R0**power, listed(e.words for e in edits)))
                 return

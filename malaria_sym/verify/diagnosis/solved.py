@@ -58,6 +58,8 @@ def _candidates(sheet: Sheet, comparison: Comparison, form: Callable[[Expr], Exp
                 short = comparison.domain.factor(formula)
             except (OverBudget, ZeroDivisionError):
                 continue
+            if not short.free_symbols <= comparison.familiar:
+                continue
             longest = _LONGEST_FLOW if how == "term" and not within else _LONGEST[how]
             if size(short) <= longest and (how == "swap" or size(short) < whole):
                 # A term with a denominator is less likely to be what was lost.
