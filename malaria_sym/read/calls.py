@@ -30,7 +30,7 @@ class Calls:
 
     def of_time(self, node: Node) -> Node:
         """A name that was followed by (t)."""
-        if node.text not in self._scope and not self._scope.states.isdisjoint(self._scope.names):
+        if node.text not in self._scope and self._scope.states:
             self._notes.append(f"{self._written(node)} is read as the constant {node.text}")
         return node
 
@@ -72,6 +72,8 @@ class Calls:
         written = self._written(node)
         if name in scope.functions:
             return node
+        if name == "pow" and len(arguments) == 2:
+            return replace(node, kind="pow", text="")
         if name.endswith("prime"):
             raise unreadable(f"{written} is the derivative of a function", self._origin)
         if name in scope.states and [a.text for a in arguments[-1:]] == [scope.time]:

@@ -154,6 +154,7 @@ class Declaration:
             value = table.values["equations"]
             is_text = isinstance(value, str)
             text = value if is_text else "\n".join(str(x) for x, _ in table.items("equations"))
+            text = "\n".join(self._equation_copies(line) for line in text.split("\n"))
             first = table.locate.within((*table.path, "equations"), 0, "")
             scope = self._reader(signatures, None).scope
             study = read_pasted(text, Origin(first.file, first.line), scope=scope)
@@ -161,6 +162,12 @@ class Declaration:
         for state in study.model.states:
             self._states[squashed(state.name)] = state.name
         return study.model
+
+    def _equation_copies(self, line: str) -> str:
+        origin = replace(self._system.origin("equations"), text=line)
+        text, only = self._strata.restricted(line, origin)
+        bindings = self._strata.bindings(self._strata.free(text, origin), origin, only)
+        return "\n".join(self._strata.written(text, binding, origin) for binding in bindings)
 
     def _flow(self, line: FlowLine, reader: Quantities) -> Flow:
         source, target = self._ends(line)

@@ -12,7 +12,7 @@ from sympy.core.function import AppliedUndef
 
 from ..errors import InputError, Origin
 from .formula import read_name
-from .strata import Binding, Strata
+from .strata import Binding, Strata, undeclared_index
 from .tables import Table
 
 _SIGNATURE = re.compile(r"(?P<name>[^()]+)\((?P<arguments>[^()]+)\)\s*")
@@ -39,10 +39,7 @@ def name_of(key: Any, origin: Origin) -> str:
     if not isinstance(key, str):
         raise InputError("bad-name", f"{key} is not a name", origin)
     if "[" in key:
-        hint = 'Declare its index under [indices], as in age = "1..16".'
-        raise InputError(
-            "bad-index", f"{key.strip()} has an index that is not declared", origin, hint
-        )
+        raise undeclared_index(key.strip(), origin)
     return read_name(key, origin)
 
 

@@ -23,6 +23,7 @@ from .words import Splitting, names_in
 __all__ = ["Reading", "Scope", "is_latex", "read_chain", "read_formula", "read_matrix", "read_name"]
 
 _TIMES = re.compile(r"[\w)\]}]\s*\*\s*[\w(]")
+_ONLY_LATEX = re.compile(r"[\\$]|\^\{?\*|\^[0-9]+_")
 _CONTROL = re.compile("[\a\b\f\v]")
 _EQUATION_NUMBER = re.compile(r"(?:\\q?quad|\s\s|\t|[,.]\s)\s{0,200}\(\d+(?:\.\d+)*[a-z]?\)[\s$]*$")
 _STRUCTURE = re.compile(
@@ -55,7 +56,7 @@ class Reading:
 
 def is_latex(text: str) -> bool:
     """Whether the text has something that only LaTeX has."""
-    if "\\" in text or "$" in text or "^*" in text or "^{*" in text:
+    if _ONLY_LATEX.search(text):
         return True
     return ("_{" in text or "^{" in text) and not _TIMES.search(text)
 

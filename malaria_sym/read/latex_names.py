@@ -67,7 +67,7 @@ class NameReader:
             return Name(item.text), place + 1
         if item.text == "{":
             name = self._whole(item, False)
-            return name and (name, place + 1)
+            return (name, place + 1) if name else None
         last = place
         while last + 1 < len(items) and (items[last].text in ACCENTS or items[last].text in FONTS):
             last += 1

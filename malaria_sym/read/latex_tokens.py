@@ -88,7 +88,8 @@ class _Scanner:
         start = items[place].end - 1
         match = _GROUPED.match(self._text, start) or _DECIMAL_COMMA.match(self._text, start)
         match = match or _NUMBER.match(self._text, start)
-        assert match is not None
+        if match is None:
+            raise unreadable("a subscript has no name before it", self._origin)
         # An argument such as the 1 of \frac12 ends before the digits do.
         end = min(match.end(), items[-1].end)
         digits = self._text[start:end].replace("{,}", ".").replace("−", "-")
@@ -110,10 +111,13 @@ class _Scanner:
         item = items[place]
         last = self.tokens[-1] if self.tokens else Token("sign", "+", 0, 0)
         is_fraction = any(part.text == r"\over" for part in item.inside)
-        if is_fraction or last.text in ("/", "root", *BUILT_IN) and item.inside:
+        following = items[place + 1].text if place + 1 < len(items) else "+"
+        is_raised_twice = following == "^" and any(part.text == "^" for part in item.inside[-2:])
+        is_bracketed = bool(item.inside) and item.inside[0].text in ("(", "[", r"\{")
+        is_argument = last.text in ("/", "root") or (last.text in BUILT_IN and not is_bracketed)
+        if item.inside and (is_fraction or is_argument or is_raised_twice):
             self._argument(item.inside, item.start, item.end)
             return
-        following = items[place + 1].text if place + 1 < len(items) else "+"
         stands_apart = last.text in ("+", "(", "[", "begin") and following in "+-)],"
         if not stands_apart and _is_sum(item.inside):
             written = self._text[item.start : item.end]

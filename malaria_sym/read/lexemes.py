@@ -66,12 +66,13 @@ class Lexeme:
 
 def lexemes(text: str, origin: Origin) -> list[Lexeme]:
     groups = [Lexeme("{", 0, len(text))]
-    spaced, sized = False, None
+    spaced, sized, new_row = False, None, False
     for match in _LEXEME.finditer(text):
         word, (start, end) = match[0], match.span()
         if match["layout"]:
             # \left belongs to its bracket, so that a node's span is LaTeX that stands alone.
             spaced, sized = True, start if _OPENING_SIZE.match(word) else sized
+            new_row |= word.startswith("\\\\")
             continue
         start, items = start if sized is None else sized, groups[-1].inside
         if word == "}":
@@ -83,16 +84,26 @@ def lexemes(text: str, origin: Origin) -> list[Lexeme]:
         elif word[0] in SUBSCRIPTS:
             inside = [_lexeme(character, start, end, False) for character in on_the_line(word)]
             items += [Lexeme("_", start, start), Lexeme("{", start, end, inside=inside)]
-        else:
+        elif not (new_row and _is_repeated_sign(word, items)):
             items.append(_lexeme(word, start, end, spaced))
             if word == "{":
                 groups.append(items[-1])
                 if len(groups) > DEEPEST_NESTING:
                     raise too_large("the nesting of braces", DEEPEST_NESTING, origin)
-        spaced, sized = False, None
+        spaced, sized, new_row = False, None, False
     if len(groups) > 1:
         raise unreadable("a { is never closed", origin)
     return groups[0].inside
+
+
+def _is_repeated_sign(word: str, before: list[Lexeme]) -> bool:
+    """Many authors end a row with a sign and start the next row with it again."""
+    sign = _SYNONYMS.get(word, word)
+    return (
+        sign in ("-", "*")
+        and [item.text for item in before[-1:]] == [sign]
+        and ([item.text for item in before[-2:-1]] != ["^"])
+    )
 
 
 def _lexeme(word: str, start: int, end: int, spaced: bool) -> Lexeme:

@@ -88,6 +88,11 @@ def _noting_unused(model: Model, used: set[Symbol], top: Table) -> Model:
     notes = []
     if unused and "claims" not in top:
         notes.append(f"no flow uses {', '.join(p.symbol.name for p in unused)}")
+    states = {state.name for state in model.states}
+    for name in lacking:
+        cuts = (i for i in range(1, len(name)) if name[i:] in states and name[:i] in model.names)
+        if cut := next(cuts, None):
+            notes.append(f"{name} is read as one parameter, not as {name[:cut]}*{name[cut:]}")
     if "t" in lacking and "flows" in top:
         notes.append("t is read as a constant parameter, not as time")
     return replace(model, notes=(*model.notes, *notes)) if notes else model

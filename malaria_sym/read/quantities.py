@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numbers
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -17,10 +18,12 @@ from ..errors import InputError, Origin
 from ..model.model import exact_number
 from ..model.parts import Parameter
 from .entries import Entry
-from .formula import Scope, read_formula, read_name
+from .formula import Scope, is_latex, read_formula, read_name
+from .strata import undeclared_index
 from .tables import Table
 from .toml_text import Locator
 
+_INDEXED = re.compile(r"(?<![\w\\])\w+\[\w+(?:, ?\w+)*\]")
 _NO_NAMES = Scope()
 _INFINITIES = {
     "inf": sympy.oo,
@@ -47,6 +50,8 @@ class Quantities:
 
     def formula(self, value: Any, origin: Origin) -> Expr:
         if isinstance(value, str):
+            if "[" in value and not is_latex(value) and (use := _INDEXED.search(value)):
+                raise undeclared_index(use[0], origin)
             reading = read_formula(value.strip(), self.scope, origin)
             self.notes += reading.notes
             formula = reading.formula

@@ -10,6 +10,7 @@ from typing import Any
 
 from ..errors import InputError, Origin, suggestion
 from .limits import DEEPEST_NESTING, LARGEST_STRATA_TEXT, MOST_COMPARTMENTS, MOST_FLOWS, too_large
+from .spelling import GREEK
 
 Labels = tuple[str, ...]
 Binding = Mapping[str, str]
@@ -17,7 +18,11 @@ Binding = Mapping[str, str]
 _LABEL = re.compile(r"[A-Za-z0-9]+")
 _SPAN = re.compile(r"\s*([A-Za-z0-9]+)\s*\.\.\s*([A-Za-z0-9]+)\s*")
 _SHIFTED = re.compile(r"\s*([A-Za-z0-9]+)\s*(?:([-+])\s*([0-9]{1,6})\s*)?")
-_USE = re.compile(r"(?<![\w\\])(?P<name>[^\W\d]\w*)(?:\[(?P<slots>[^\[\]]*)\])?")
+_COMMAND = rf"\\(?:{'|'.join(sorted(GREEK))})(?![A-Za-z])"
+_USE = re.compile(
+    rf"(?P<name>(?:{_COMMAND}|(?<![\w\\])[^\W\d])\w*(?:(?<=_)\{{\w+\}})?)"
+    r"(?:\[(?P<slots>[^\[\]]*)\])?"
+)
 _REDUCTION = re.compile(r"(?<![\w\\])(sum|prod)\s*\(")
 _FOR = re.compile(r"\sfor\s+(?=\w+\s*(?:=|in\s))")
 
@@ -109,16 +114,18 @@ class Strata:
         for labels in itertools.product(*choices.values()):
             yield dict(zip(choices, labels, strict=True))
 
-    def written(self, text: str, binding: Binding, origin: Origin) -> str:
+    def written(self, text: str, binding: Binding, origin: Origin, latex: bool = False) -> str:
         """The text with S[age] as S_3, and its sums written out."""
         if not self.indices:
             return text
-        result = ""
+        result, latex = "", latex or "\\" in text
         for outside, reduction in self._reductions(text, origin):
-            result += _USE.sub(lambda use: self._use(use, binding, origin), outside)
+            result += _USE.sub(lambda use: self._use(use, binding, origin, latex), outside)
             if reduction:
                 kind, index, labels, body = reduction
-                parts = (f"({self.written(body, {**binding, index: x}, origin)})" for x in labels)
+                parts = (
+                    f"({self.written(body, {**binding, index: x}, origin, latex)})" for x in labels
+                )
                 sign, nothing = (" + ", "0") if kind == "sum" else ("*", "1")
                 result += f"({sign.join(parts) or nothing})"
         self._written += len(result) + 1
@@ -126,11 +133,15 @@ class Strata:
             raise too_large("the length of the model, written out,", LARGEST_STRATA_TEXT, origin)
         return result
 
-    def _use(self, use: re.Match[str], binding: Binding, origin: Origin) -> str:
+    def _use(self, use: re.Match[str], binding: Binding, origin: Origin, latex: bool) -> str:
         name = use["name"]
         if use["slots"] is not None:
             slots = (self._label(slot, binding, origin) for slot in use["slots"].split(","))
-            return "_".join([name, *slots])
+            return f"{name}_{{{','.join(slots)}}}" if latex else "_".join([name, *slots])
+        stem, _, subscript = name.rpartition("_")
+        if stem and (index := subscript.strip("{}")) in binding:
+            cause = f"{name} would be one name for every {index}"
+            raise InputError("bad-index", cause, origin, f"Write {stem}[{index}].")
         if name not in self.indices:
             return name
         if not binding.get(name, "").isdigit():
@@ -174,6 +185,11 @@ class Strata:
             yield text[place : start.start()], (start[1], *self._clause(clause, origin), body)
             place = end + 1
         yield text[place:], None
+
+
+def undeclared_index(written: str, origin: Origin) -> InputError:
+    hint = 'Declare it under [indices], as in age = "1..16".'
+    return InputError("bad-index", f"{written} has an index that is not declared", origin, hint)
 
 
 def _closing(text: str, start: int, origin: Origin) -> int:

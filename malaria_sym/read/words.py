@@ -69,9 +69,9 @@ def _units(word: str) -> list[_Unit] | None:
         elif text in "'′’":
             text = "_prime"
         elif not text.isascii():
-            base, *marks = unicodedata.normalize("NFD", text)
-            accents = (ACCENT_MARKS.get(mark, "?") for mark in marks)
-            text = letter(text) or (letter(base) or "?") + "".join(accents)
+            parts = unicodedata.normalize("NFD", text)
+            accents = (ACCENT_MARKS.get(mark, "?") for mark in parts[1:])
+            text = letter(text) or (letter(parts[0]) or "?") + "".join(accents)
         if not _IDENTIFIER.fullmatch("x" + text):
             return None
         units.append(_Unit(text, start, end))
