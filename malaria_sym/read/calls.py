@@ -41,6 +41,20 @@ class Calls:
             return replace(node, kind="call", children=tuple(at_end))
         return node
 
+    def as_letters(self, function: Node, inside: list[Token]) -> Node | None:
+        """The product that only looks like a function: Ross's max(1 - y) is m a x (1 - y)."""
+        word = self._written(function)
+        is_lone = word in ("max", "min") and not any(token.text == "," for token in inside)
+        if is_lone and not self._implicit:
+            hint = f"For a product, write {'*'.join(word)}*(...)."
+            raise unreadable(f"{word} needs two or more arguments", self._origin, hint)
+        if not is_lone and not (self._implicit and word == "abs" and "s" in self._scope.states):
+            return None
+        self._notes.append(f"{word} is read as {'*'.join(word)}")
+        places = enumerate(word, function.start)
+        letters = (Node("name", self.resolved(c), (), place, place + 1) for place, c in places)
+        return replace(function, kind="mul", text="", children=tuple(letters))
+
     def is_call(self, head: Node, inside: list[Token]) -> bool:
         """Whether the bracket after a name holds its arguments rather than a factor."""
         scope, name = self._scope, head.text

@@ -51,6 +51,8 @@ class NameReader:
     ) -> None:
         self._text, self._scope, self._origin = text, scope, origin
         self._notes, self._alone = notes, alone
+        # With no commands at all, Greek letters are spelled out as in plain text.
+        self._is_bare = text.isascii() and "\\" not in text
         self._groups: dict[tuple[int, bool], Name | None] = {}
 
     def read(self, items: list[Lexeme], place: int) -> Found | None:
@@ -119,7 +121,7 @@ class NameReader:
                 if is_product:
                     self._notes.append(f"{word} is read as one name, not as {'*'.join(word)}")
                 return size
-            is_spelled = size > 3 or (size == len(run) and "\\" not in self._text and size > 2)
+            is_spelled = size > 3 or (size == len(run) and self._is_bare and word[-1] not in scope)
             if word in GREEK and is_spelled and not is_product:
                 return size
         return 1
@@ -159,8 +161,18 @@ class NameReader:
         run = _letters(items, place, digits=True)
         for size in range(len(run), after - place, -1):
             longer, shorter = (str(replace(name, subscript=run[:n])) for n in (size, 1))
-            if self._alone or (longer in self._scope and shorter not in self._scope):
+            is_plain = self._is_bare and name.stem in GREEK and run[:size].islower()
+            if self._alone or is_plain or (longer in self._scope and shorter not in self._scope):
                 return run[:size], place + size
+        if (
+            len(run) > 1
+            and run[:2].isalpha()
+            and run[1] not in self._scope
+            and self._scope.is_label(run[:2])
+        ):
+            self._notes.append(
+                f"with no braces, only {run[0]} is the subscript of {name}_{run[:2]}"
+            )
         script = _flattened(argument)
         if script is None:
             written = self._text[items[place].start : items[after - 1].end]

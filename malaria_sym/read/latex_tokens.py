@@ -88,8 +88,8 @@ class _Scanner:
         start = items[place].end - 1
         match = _GROUPED.match(self._text, start) or _DECIMAL_COMMA.match(self._text, start)
         match = match or _NUMBER.match(self._text, start)
-        if match is None:
-            raise unreadable("a subscript has no name before it", self._origin)
+        if match is None or (items[place].text == "." and place + 1 == len(items)):
+            raise unreadable(f"{self._text[start]} is unexpected", self._origin)
         # An argument such as the 1 of \frac12 ends before the digits do.
         end = min(match.end(), items[-1].end)
         digits = self._text[start:end].replace("{,}", ".").replace("−", "-")

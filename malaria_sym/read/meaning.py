@@ -13,6 +13,8 @@ from .limits import DEEPEST_NESTING, LARGEST_EXPONENT, LONGEST_FORMULA, MOST_DIG
 from .scope import Scope
 
 _MOST_BITS = 4 * MOST_DIGITS
+# sympy compares every pair of arguments of a max or a min.
+_MOST_COMPARED = 12
 _DEEPEST_TREE = 4 * DEEPEST_NESTING
 
 
@@ -67,7 +69,9 @@ def power(base: Expr, exponent: Expr, origin: Origin) -> Expr:
             raise too_large("an exponent", LARGEST_EXPONENT, origin)
         if size * (_bits(base) - 1) > _MOST_BITS:
             raise too_large("the number of digits", MOST_DIGITS, origin)
-    if base == 0 and exponent.could_extract_minus_sign():
+    if base == 0 and not exponent.is_number:
+        raise InputError("bad-formula", f"0^({exponent}) may have no value", origin)
+    if base == 0 and exponent.is_negative:
         raise InputError("bad-formula", "the formula divides by zero", origin)
     if base.is_number and base.is_negative and not exponent.is_Integer:
         raise InputError("bad-formula", f"({base})^({exponent}) is not a real number", origin)
@@ -111,6 +115,8 @@ def _built_in(name: str, arguments: list[Expr], origin: Origin) -> Expr:
             size = term if term.is_number else term.as_coeff_Mul()[0]
             if is_power and abs(size) > LARGEST_EXPONENT:
                 raise too_large("an exponent", LARGEST_EXPONENT, origin)
+    if len(arguments) > _MOST_COMPARED and not all(part.is_number for part in arguments):
+        return BUILT_IN[name](*arguments, evaluate=False)
     try:
         return BUILT_IN[name](*arguments)
     except ValueError:

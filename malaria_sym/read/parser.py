@@ -234,16 +234,14 @@ class Parser:
         calls = self._calls
         node = Node("name", calls.resolved(token.text), (), token.start, token.end)
         if node.text not in self._scope and self._is_built_in(node.text):
+            if self._next.text == "(" and (letters := calls.as_letters(node, self._inside())):
+                return letters
             return self._built_in(replace(node, text=node.text.lower()))
         if self._scope.functions.get(node.text) is None and (end := self._time_argument()):
             return calls.of_time(replace(node, end=end))
-        if self._next.text == "(" or (
-            self._next.text == "[" and node.text in self._scope.functions
-        ):
-            close = self._matching()
-            if calls.is_call(node, self._tokens[self._place + 1 : close]):
-                arguments = self._bracketed(is_list=True)
-                return calls.call(node, arguments, self._end)
+        brackets = ("(", "[") if node.text in self._scope.functions else ("(",)
+        if self._next.text in brackets and calls.is_call(node, self._inside()):
+            return calls.call(node, self._bracketed(is_list=True), self._end)
         return calls.bare(node)
 
     def _is_built_in(self, name: str) -> bool:
@@ -251,14 +249,14 @@ class Parser:
             return self._starts_factor() or self._next.text in ("^", "_")
         return name.lower() in BUILT_IN and self._next.text in ("(", "[", "{")
 
-    def _matching(self) -> int:
-        """The place of the bracket that closes the next one."""
+    def _inside(self) -> list[Token]:
+        """What the next bracket holds."""
         depth = 0
         for place in range(self._place, len(self._tokens)):
             token = self._tokens[place]
             depth += (token.text in ("(", "[")) - (token.text in (")", "]"))
             if not depth:
-                return place
+                return self._tokens[self._place + 1 : place]
         raise unreadable(f"a {self._next.text} is never closed", self._origin)
 
     def _built_in(self, function: Node) -> Node:

@@ -43,6 +43,8 @@ def names_in(
         return [(_spelled(units), 0, len(word))]
     pieces = _split(units, scope, is_call)
     names = [(_spelled(piece), piece[0].start, piece[-1].end) for piece in pieces]
+    if word in GREEK and len(word) == 2 and word[1] in scope.states:
+        notes.append(f"{word} is read as one name, not as {word[0]}*{word[1]}")
     known = [name in BUILT_IN or scope.spelling(name) is not None for name, _, _ in names]
     if word.isascii() and not all(known):
         is_english = _ENGLISH.fullmatch(word) and not _SPELLED_GREEK.match(word)

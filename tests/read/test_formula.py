@@ -49,6 +49,8 @@ READINGS = [
     ("beta*I/(1 + a*I**2) - lambda_", beta * I / (1 + a * I**2) - Symbol("lambda")),
     ("rate*SI", Symbol("rate") * Symbol("SI")),
     ("-a^2 + 2^-1 + a/b/c + a^b^c", -(a**2) + Rational(1, 2) + a / (b * c) + a ** (b**c)),
+    (r"max(1-h) - \mu x", Symbol("m") * a * x * (1 - h) - mu * x),
+    ("mu S_{h} + beta_hv I_{v}", mu * S_h + Symbol("beta_hv") * I_v),
     ("K_1 K_2", Symbol("K_1") * Symbol("K_2")),
     ("β*S*I − μ₁·S²", beta * S * I - Symbol("mu_1") * S**2),
     ("𝛽*𝑆 + √(a)", beta * S + sqrt(a)),
@@ -98,7 +100,18 @@ def test_a_choice_is_noted(text, expected, rival):
     ("text", "code"),
     [
         *((text, "bad-formula") for text in ["", "a*", "(a", "a)", r"\frac{a}", "{a", "2 3"]),
-        *((text, "bad-formula") for text in ["1/(a-a)", "sqrt(-1)", "log(0)", "f(a, b)"]),
+        *(
+            (text, "bad-formula")
+            for text in [
+                "1/(a-a)",
+                "sqrt(-1)",
+                "log(0)",
+                "max(1 - x)",
+                "1/0^a",
+                r"\mu^.0",
+                "f(a, b)",
+            ]
+        ),
         *((text, "bad-formula") for text in [r"a \pm b", r"\sum_i a_i", r"a \text{where} b"]),
         *((text, "bad-formula") for text in ["__import__('os')", "\beta", "a = b", "café"]),
         *((text, "too-large") for text in ["9^9^9", "1e99999", "(x^999)^999", "(" * 99 + "a"]),
