@@ -39,7 +39,10 @@ def positive_roots(
     found = []
     with ctx.workprec(2 * BITS):
         for case in system.cases:
-            candidates = [_roots(_projection(case, place), place) for place in case.free]
+            candidates = [
+                [x for x in real_roots(_projection(case, place), place) if x > 0]
+                for place in case.free
+            ]
             for choice in itertools.product(*candidates):
                 point = dict(zip(case.free, choice, strict=True))
                 if not all(_value(equation, point).contains(0) for equation in case.equations):
@@ -76,10 +79,11 @@ def _without_definite_factors(polynomial: Polynomial) -> Polynomial:
     return math.prod(factors, start=polynomial**0)
 
 
-def _roots(polynomial: Polynomial, place: int) -> list[Ball]:
+def real_roots(polynomial: Polynomial, place: int) -> list[Ball]:
+    """The real roots of a polynomial in the one variable at `place`."""
     by_power = {int(powers[place]): coefficient for powers, coefficient in polynomial.terms()}
     dense = fmpq_poly([by_power.get(power, 0) for power in range(max(by_power) + 1)])
-    return [z.real for z, _ in dense.numer().complex_roots() if z.imag.is_zero() and z.real > 0]
+    return [z.real for z, _ in dense.numer().complex_roots() if z.imag.is_zero()]
 
 
 def _value(polynomial: Polynomial, point: Mapping[int, Ball]) -> Ball:

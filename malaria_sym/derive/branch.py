@@ -12,9 +12,12 @@ from sympy import Symbol
 
 from ..algebra.balls import MissingValue
 from ..algebra.budget import OverBudget
-from ..errors import InputError, Origin, suggestion
+from ..errors import InputError, Origin
 from .balance import supports
+from .centre_manifold import critical_values
 from .endemic import conserved_totals, typical_sizes
+from .jacobian import disease_free_point, dynamics
+from .r0_function import interval, needing_values, parameter_named
 from .stability import reproduction_if_any
 
 if TYPE_CHECKING:
@@ -52,34 +55,22 @@ def branches(
 ) -> Diagram:
     """By default over the parameter of the bifurcation, and around the value that gives R0 = 1."""
     model = analysis.model
-    if parameter is None:
-        parameter = analysis.bifurcation.parameter
-    names = [known.symbol.name for known in model.parameters]
-    if parameter is None:
+    varied = parameter_named(model, parameter) if parameter else analysis.bifurcation.parameter
+    if varied is None:
         cause = "no transmission parameter was found to vary"
         raise InputError("bad-option", cause, Origin(model.origin.file), "Name a parameter.")
-    if parameter.name not in names:
-        cause = f"{parameter} is not a parameter of the model"
-        raise InputError(
-            "unknown-name", cause, Origin(model.origin.file), suggestion(parameter.name, names)
-        )
-    try:
-        low, high = span or _default_span(analysis, parameter)
+    with needing_values(model):
+        low, high = span or _default_span(analysis, varied)
         if not low < high:
-            raise InputError("bad-option", f"the range of {parameter} is empty")
-        tracer = Tracer(analysis, parameter)
-    except MissingValue as error:
-        cause = f"{error.args[0]} has no value"
-        raise InputError(
-            "missing-value", cause, Origin(model.origin.file), "Give it with --set."
-        ) from None
+            raise InputError("bad-option", f"the range of {varied} is empty")
+        tracer = Tracer(analysis, varied)
     seeds = [high - (high - low) * count / _SEEDS for count in range(_SEEDS)]
     curves = tracer.curves((low, high), seeds)
     grid = (
         low + (high - low) * k / (_DISEASE_FREE_POINTS - 1) for k in range(_DISEASE_FREE_POINTS)
     )
     return Diagram(
-        parameter,
+        varied,
         tuple(tuple(map(tracer.described, curve)) for curve in curves),
         tuple(point for point in map(tracer.disease_free, grid) if point),
         tuple(tracer.described(node) for curve in curves for node in curve if node.fold),
@@ -87,8 +78,6 @@ def branches(
 
 
 def _default_span(analysis: Analysis, parameter: Symbol) -> tuple[float, float]:
-    from .centre_manifold import critical_values
-
     values = analysis.dfe.parameter_values
     if parameter not in values:
         raise MissingValue(parameter)
@@ -96,8 +85,8 @@ def _default_span(analysis: Analysis, parameter: Symbol) -> tuple[float, float]:
     critical = critical_values(analysis.r0, (parameter,))
     centre = float(critical[parameter]) if critical else given or 0.5
     high = 1.2 * given if 2 * centre < 1.2 * given < 8 * centre else 2 * centre
-    bounds = analysis.domain.range(parameter)
-    return max(high / 100, float(bounds[0])), min(high, float(bounds[1]))
+    bounds = interval(analysis.domain, [parameter])
+    return max(high / 100, bounds[0]), min(high, bounds[1])
 
 
 class Tracer:
@@ -145,8 +134,6 @@ class Tracer:
         )
 
     def disease_free(self, parameter: float) -> BranchPoint | None:
-        from .jacobian import disease_free_point, dynamics
-
         dfe = self._analysis.dfe
         values = {**dfe.parameter_values, self._parameter: parameter}
         try:

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy
 
-from .vector_field import Array, VectorField
+from ..algebra.compiled import Array
+from .vector_field import VectorField
 
 _MOST_POINTS = 400
 _STEP = 0.025

@@ -9,9 +9,10 @@ from flint import arb, arb_mat, ctx
 from sympy import Expr, Symbol
 
 from ..algebra.balls import BITS, Ball, Evaluator, Point
+from ..algebra.compiled import Array
 from ..model.model import Model
 from .jacobian import dynamics
-from .vector_field import Array, VectorField
+from .vector_field import VectorField
 
 _RANDOM_STARTS = 12
 _MOST_STEPS = 150

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import sympy
@@ -110,9 +111,12 @@ class ThresholdForms:
             return None
         return self.domain.given([-self.margin if above else self.margin])
 
-    def written(self, formula: Expr) -> Expr:
-        """A formula in the parameters alone, shortened, with R0 - 1 wherever that is a factor."""
-        for threshold in self._thresholds:
+    def written(self, formula: Expr, without: Collection[Symbol] = ()) -> Expr:
+        """A formula in the parameters alone, shortened, with R0 - 1 wherever that is a factor.
+
+        No name is used that stands for any of `without`.
+        """
+        for threshold in () if without else self._thresholds:
             field = Field([formula, threshold.margin])
             top, margin = field.fraction(formula)[0], field.fraction(threshold.margin)[0]
             if len(margin) > 1 and not top.is_zero() and divmod(top, margin)[1].is_zero():
@@ -120,7 +124,9 @@ class ThresholdForms:
                 if rest.could_extract_minus_sign():
                     return -rest * (threshold.power - 1) * threshold.cofactor
                 return rest * (1 - threshold.power) * threshold.cofactor
-        return shortened(formula, self._sums, self.domain)
+        return shortened(
+            formula, [n for n in self._sums if not n.formula.has(*without)], self.domain
+        )
 
     def written_with_r0(self, polynomial: Expr) -> Expr:
         """As `written`, or as a + b*R0 if the sign is in doubt and that is about as short."""

@@ -3,19 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy
 import sympy
 from sympy import Expr, Symbol
-from sympy.core.function import AppliedUndef
 
-from ..algebra.balls import Evaluator, MissingValue, Point
-from ..algebra.named import Where
+from ..algebra.balls import Point
+from ..algebra.compiled import Array, Compiled
 from ..model.model import Model
 from .jacobian import dynamics
-
-Array = Any  # numpy's, of floats
 
 
 class VectorField:
@@ -38,25 +34,8 @@ class VectorField:
         self.moving = len(reduced.states)
         shortfalls = [total - sympy.Add(*reduced.conserved[s]) for s, total in totals.items()]
         formulas = [*(flow.rate for flow in model.flows), *shortfalls]
-        definitions = model.where.needed_by(*formulas)
         inputs = (*self.states, parameter or sympy.Dummy())
-        fixed = sorted(model.where.leaves(*formulas) - set(inputs), key=str)
-        value = Evaluator(values, Where())
-        self._constants = [float(value(symbol)) for symbol in fixed]
-        for formula in (*formulas, *(entry.formula for entry in definitions)):
-            for call in formula.atoms(AppliedUndef):
-                raise MissingValue(call.func)
-        # Neutral names, since lambdify writes them into source code.
-        symbols = (*inputs, *fixed, *(entry.symbol for entry in definitions))
-        neutral = {symbol: Symbol(f"x{count}") for count, symbol in enumerate(symbols)}
-        steps = [(neutral[entry.symbol], entry.formula.xreplace(neutral)) for entry in definitions]
-        self._fluxes = sympy.lambdify(
-            [neutral[symbol] for symbol in (*inputs, *fixed)],
-            [formula.xreplace(neutral) for formula in formulas],
-            "numpy",
-            cse=lambda outputs: (steps, outputs),
-            docstring_limit=0,
-        )
+        self._fluxes = Compiled(formulas, inputs, values, model.where)
         self._change = numpy.zeros((len(self.states), len(formulas)))
         for column, flow in enumerate(model.flows):
             for end, sign in ((flow.source, -1), (flow.target, 1)):
@@ -67,14 +46,9 @@ class VectorField:
 
     def fluxes(self, state: Array, parameter: Array = 0.0) -> Array:
         """`state` may have a second axis, with one point in each column."""
-        with numpy.errstate(all="ignore"):
-            fluxes = self._fluxes(
-                *state, numpy.float64(parameter), *map(numpy.float64, self._constants)
-            )
-        result = numpy.empty((len(fluxes), *state.shape[1:]))
-        for row, flux in enumerate(fluxes):
-            result[row] = flux
-        return result
+        return self._fluxes(
+            numpy.concatenate([state, numpy.full((1, *state.shape[1:]), parameter)])
+        )
 
     def rates(self, state: Array, parameter: Array = 0.0) -> Array:
         with numpy.errstate(all="ignore"):

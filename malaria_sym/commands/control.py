@@ -1,0 +1,90 @@
+"""malaria-sym control"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ..algebra.budget import DEFAULT_SECONDS
+from ..errors import InputError, Origin
+from . import numbers, options
+
+if TYPE_CHECKING:
+    from sympy import Symbol
+
+    from ..derive.reproduction import Reproduction
+
+
+def command(
+    file: options.File,
+    by: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME",
+            help="A parameter to vary, or several held equal, as p=q. By default each in turn.",
+        ),
+    ] = None,
+    baseline: Annotated[
+        float | None,
+        typer.Option(metavar="R0", help="An estimate of R0 at the file's values, to scale R0 to."),
+    ] = None,
+    target: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="FROM:TO",
+            help="A route of infection, for a target reproduction number. May be repeated.",
+        ),
+    ] = None,
+    full: options.Full = False,
+    infected: options.Infected = None,
+    settings: options.Set = None,
+    values: options.Values = None,
+    variant: options.Variant = None,
+    system: options.System = None,
+    budget: options.Budget = DEFAULT_SECONDS,
+    json: options.Json = False,
+) -> None:
+    """Find the parameter values that bring R0 to one, and type and target reproduction numbers."""
+    from ..derive.control import control, target_number
+    from ..derive.r0_function import needing_values
+    from ..write.json_output import dumps
+    from ..write.terminal import show_result
+
+    analysis = options.open_analysis(
+        file, options.ModelOptions(infected, settings, values, variant, system, budget)
+    )
+    if baseline is not None and not 0 < baseline < float("inf"):
+        raise InputError("bad-option", "--baseline must be a positive number")
+    if target:
+        if by or baseline:
+            raise InputError("bad-option", "--target cannot be used with --by or --baseline")
+        entries = [_route(text, analysis.r0) for text in target]
+        with needing_values(analysis.model):
+            number = target_number(analysis.r0, entries)
+        typer.echo(dumps({"target_number": number}) if json else _sentence(number))
+        return
+    result = control(analysis, [numbers.tied(text, analysis.model) for text in by or ()], baseline)
+    if json:
+        typer.echo(dumps(result.data()))
+    else:
+        show_result("Control", result, full or not by)
+
+
+def _route(text: str, r0: Reproduction) -> tuple[Symbol, Symbol]:
+    routes = {f"{j}:{i}": (i, j) for i, row in r0.reduced.items() for j in row}
+    if (route := text.replace(" ", "")) not in routes:
+        hint = f"Choose from {', '.join(list(routes)[:12])}."
+        raise InputError("bad-option", "this is not a route of infection", Origin(text=text), hint)
+    return routes[route]
+
+
+def _sentence(number: float | None) -> str:
+    if number is None:
+        return "Infection persists without these routes, so no control of them suffices."
+    need = (
+        f"Preventing more than {1 - 1 / number:.2%} of infections by these routes brings R0 below one."
+        if number > 1
+        else "R0 is not above one."
+    )
+    return f"The target reproduction number is {number:.6g}. {need}"

@@ -1,0 +1,84 @@
+"""malaria-sym estimate"""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..algebra.budget import DEFAULT_SECONDS
+from ..errors import InputError
+from . import numbers, options
+
+
+def command(
+    file: options.File,
+    cases: Annotated[
+        Path | None,
+        typer.Argument(metavar="[CASES]", help="A CSV file of dates or times, and new cases."),
+    ] = None,
+    first: Annotated[
+        str | None,
+        typer.Option(
+            "--from", metavar="TIME", help="The window's first row, as the file writes it."
+        ),
+    ] = None,
+    last: Annotated[
+        str | None, typer.Option("--to", metavar="TIME", help="Its last row; by default, the peak.")
+    ] = None,
+    column: Annotated[
+        str | None, typer.Option(metavar="HEADING", help="The column of counts.")
+    ] = None,
+    time: Annotated[
+        str | None, typer.Option(metavar="HEADING", help="The column of times.")
+    ] = None,
+    cumulative: Annotated[
+        bool, typer.Option("--cumulative", help="The counts are running totals.")
+    ] = False,
+    rate: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NUMBER", help="A growth rate in the model's time, in place of CASES."
+        ),
+    ] = None,
+    interval: Annotated[
+        str | None, typer.Option(metavar="LOW:HIGH", help="The interval of --rate.")
+    ] = None,
+    unit: Annotated[
+        str | None, typer.Option(help="The model's unit of time: hour, day, week, month or year.")
+    ] = None,
+    replicates: Annotated[int, typer.Option(min=100, max=20_000, help="Of the bootstrap.")] = 1000,
+    seed: numbers.Seed = 0,
+    full: options.Full = False,
+    infected: options.Infected = None,
+    settings: options.Set = None,
+    values: options.Values = None,
+    variant: options.Variant = None,
+    system: options.System = None,
+    budget: options.Budget = DEFAULT_SECONDS,
+    json: options.Json = False,
+) -> None:
+    """Estimate R0 from the early growth of case counts, or from a given growth rate."""
+    from ..derive.estimation import estimate, fit_growth
+    from ..read.cases import read_cases
+    from ..write.json_output import dumps
+    from ..write.terminal import show_result
+
+    analysis = options.open_analysis(
+        file, options.ModelOptions(infected, settings, values, variant, system, budget)
+    )
+    if cases is not None and rate is None and interval is None:
+        counts = read_cases(cases, column, time)
+        window = (counts.new() if cumulative else counts).window(first, last)
+        result = estimate(analysis, fit_growth(window, replicates, seed), unit=unit)
+    elif cases is None and rate is not None:
+        result = estimate(
+            analysis, numbers.number(rate), numbers.span(interval) if interval else None, unit
+        )
+    else:
+        raise InputError("bad-option", "give either a file of cases, or --rate with any --interval")
+    if json:
+        typer.echo(dumps(result.data()))
+    else:
+        show_result("Estimate of R0", result, full)
