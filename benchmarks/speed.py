@@ -97,7 +97,8 @@ def beside_peers(peers_python: str, limit: float, scratch: Path) -> None:
     for name, ratios in (("pyR0compute", against_first), ("the quickest peer", against_best)):
         mean = statistics.geometric_mean(ratios)
         print(
-            f"\nAgainst {name}: {mean:.0f} times as fast over {len(ratios)} models, least {min(ratios):.1f}."
+            f"\nAgainst {name}: {mean:.0f} times as fast over {len(ratios)} models, "
+            f"and at the least {min(ratios):.1f}."
         )
 
 

@@ -108,5 +108,6 @@ def _typeset(shown: Any) -> str:
 
 
 # Attached here because the layers that define these classes know nothing of rendering.
-for _shown in (Model, Analysis, Result, Checked, Verdict):
-    _shown._repr_html_ = _typeset  # type: ignore[attr-defined]
+_SHOWN: tuple[Any, ...] = (Model, Analysis, Result, Checked, Verdict)
+for _shown in _SHOWN:
+    _shown._repr_html_ = _typeset

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 
 import sympy
 from sympy import Expr, Symbol
 
+from .domain import Domain
 from .named import Where
 
 Gradient = dict[Symbol, Expr]
@@ -47,6 +48,11 @@ class Linearisation:
         if formula.is_Pow and parts[0] == 0 and parts[1].is_Symbol:
             return sympy.S.Zero  # a parameter as an exponent is positive
         value = formula.func(*parts)
+        if (
+            isinstance(value, sympy.Min | sympy.Max)
+            and (place := _decided(formula, parts)) is not None
+        ):
+            return parts[place]
         if value is sympy.zoo or value is sympy.nan:
             raise ZeroDivisionError(formula.args[0])
         return value
@@ -68,6 +74,11 @@ class Linearisation:
         if formula.is_Add:
             return [(part, sympy.S.One) for part in formula.args]
         values = [self.value(part) for part in formula.args]
+        if (
+            isinstance(formula, sympy.Min | sympy.Max)
+            and (place := _decided(formula, values)) is not None
+        ):
+            return [(formula.args[place], sympy.S.One)]
         if formula.is_Mul:
             # With a factor that is zero, only that factor's own change counts.
             zeros = [place for place, value in enumerate(values) if value == 0]
@@ -81,6 +92,13 @@ class Linearisation:
             for place, part in enumerate(formula.args)
             if self.gradient(part)
         ]
+
+
+def _decided(formula: Expr, values: Sequence[Expr]) -> int | None:
+    """Which of two parts a minimum or maximum takes, when one is zero and the other positive."""
+    if len(values) != 2 or values.count(0) != 1 or Domain().sign(sympy.Add(*values)) != 1:
+        return None
+    return values.index(0) if isinstance(formula, sympy.Min) else 1 - values.index(0)
 
 
 def _partial(formula: Expr, values: list[Expr], place: int) -> Expr:

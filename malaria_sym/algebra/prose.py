@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from sympy import Basic
+from sympy.printing.str import StrPrinter
 
 Text = tuple[str | Basic, ...]
 
@@ -38,4 +39,18 @@ def listed(items: Iterable[Any], last: str = "and", most: int = 8) -> Text:
 
 def plain(text: Text) -> str:
     """The sentence for a message, with formulas in Python syntax."""
-    return "".join(map(str, text))
+    return "".join(part if isinstance(part, str) else _Plain().doprint(part) for part in text)
+
+
+class _Plain(StrPrinter):
+    def _print_Symbol(self, symbol: Basic) -> str:
+        return "R0" if symbol.name == "Rcal_0" else symbol.name
+
+    def _print_Equality(self, equality: Basic) -> str:
+        return f"{self._print(equality.lhs)} = {self._print(equality.rhs)}"
+
+    def _print_Derivative(self, derivative: Basic) -> str:
+        return f"d{self._print(derivative.expr)}/d{self._print(derivative.variables[0])}"
+
+    def _print_Float(self, number: Basic) -> str:
+        return str(number)

@@ -146,18 +146,20 @@ class Analysis:
         )
 
     @cached_property
-    def _dfe_domain(self) -> Domain:
+    def disease_free_domain(self) -> Domain:
         return self.domain.given((c.positive for c in self.dfe.conditions), self.dfe.where)
 
     @cached_property
     def _linearised(self) -> Linearised:
-        dfe, domain = self.dfe, self._dfe_domain
+        dfe, domain = self.dfe, self.disease_free_domain
         return self._once("split", lambda: linearised(self.model, dfe, domain), _GROUNDWORK_SECONDS)
 
     @cached_property
     def r0(self) -> Reproduction:
         split = self._linearised
-        return self._once("r0", lambda: reproduction(self.model, self.dfe, split, self._dfe_domain))
+        return self._once(
+            "r0", lambda: reproduction(self.model, self.dfe, split, self.disease_free_domain)
+        )
 
     @cached_property
     def growth(self) -> Growth:

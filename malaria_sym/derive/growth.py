@@ -77,9 +77,7 @@ def growth(model: Model, basic: Reproduction) -> Growth:
     discounted = reproduction(model, basic.dfe, split, basic.domain, basic.where)
     expression = None
     if basic.powered is not None and discounted.powered:
-        single = len(basic.blocks) == 1
-        top, bottom = (r.blocks[0].powered if single else r.powered for r in (basic, discounted))
-        ratio = top / bottom
+        ratio = _unexpanded(basic) / _unexpanded(discounted)
         with contextlib.suppress(OverBudget):
             written = discounted.where.expand(ratio, 10 * _SHORT_FORMULA)
             if not written.has(sympy.Max) and all(
@@ -96,3 +94,8 @@ def growth(model: Model, basic: Reproduction) -> Growth:
         basic=basic,
         discounted=discounted,
     )
+
+
+def _unexpanded(result: Reproduction) -> Expr:
+    """R0 to its power, over names, so that what two of them share cancels at sight."""
+    return result.powered if result.blocks[1:] else result.blocks[0].powered

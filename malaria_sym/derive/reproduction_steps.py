@@ -12,6 +12,7 @@ from ..algebra.named import Where
 from ..algebra.prose import Text, listed, say
 from ..algebra.spectral import LARGEST_CHARACTERISTIC, Radius, characteristic
 from ..model.parts import Flow
+from .generations import Factor
 from .record import R0, Equation, Step, Table, conditions_step, rounded, where_step
 from .reproduction import Reproduction
 
@@ -93,8 +94,8 @@ def _reduced(result: Reproduction) -> Iterable[Step]:
         yield Step(say("Infections start in every infected compartment; call this matrix {}.", K))
         return
     opening = say(
-        "Infections start only in {}, so the non-zero eigenvalues of {} are those of its part {} in "
-        "these rows and columns",
+        "Infections start only in {}, so the non-zero eigenvalues of {} are those of its part {} "
+        "in these rows and columns",
         *(listed(starts), NEXT_GENERATION, K),
     )
     if len(starts) <= _LARGEST_MATRIX:
@@ -143,7 +144,8 @@ def _block(result: Reproduction, block: Radius) -> Iterable[Step]:
 
 
 def _loop(result: Reproduction, block: Radius) -> Iterable[Step]:
-    factors, state = [], block.keys[0]
+    factors: list[Factor] = []
+    state = block.keys[0]
     for _ in block.keys:
         onward = next(key for key in block.keys if state in result.reduced[key])
         factors += result.entries[onward][state]

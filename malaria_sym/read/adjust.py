@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
+from ..errors import InputError, Origin
 from ..model.model import Model
 from ..verify.study import Study
 from .formula import read_name
@@ -20,10 +21,19 @@ def adjusted(study: Study, values: Mapping[Any, Any], infected: Iterable[Any] | 
     def adjust(model: Model) -> Model:
         own = {name: x for name, x in numbers.items() if name in model.names or name not in known}
         if own:
-            model = model.with_values(own)
+            model = _with_admissible(model, own)
         if names is not None and all(name in model.names or name not in known for name in names):
             model = model.with_infected(names)
         return model
 
     variants = {name: adjust(model) for name, model in study.variants.items()}
     return replace(study, model=adjust(study.model), variants=variants)
+
+
+def _with_admissible(model: Model, values: Mapping[str, Any]) -> Model:
+    changed = model.with_values(values)
+    for before, after in zip(model.parameters, changed.parameters, strict=True):
+        if after.range is None and (after.value or 0) < 0 <= (before.value or 0):
+            cause = f"{after.symbol} is positive unless the model gives it a range"
+            raise InputError("bad-value", cause, Origin(model.origin.file))
+    return changed

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-
 from ..errors import InputError, Origin, suggestion
 from ..model.model import Model
 from .claims import Claim

@@ -68,11 +68,18 @@ class Verdict:
             "source": self.claim.source,
             "verdict": self.verdict,
             "basis": self.basis,
-            "explanation": " ".join(map(plain, (self.explanation, *(f.text for f in self.diagnosis)))),
+            "explanation": " ".join(
+                map(plain, (self.explanation, *(f.text for f in self.diagnosis)))
+            ),
             "as_expected": self.as_expected,
             "witness": self.witness,
             "compared": [
-                {"subject": p.subject, "printed": p.printed, "derived": p.derived, "agrees": p.agrees}
+                {
+                    "subject": p.subject,
+                    "printed": p.printed,
+                    "derived": p.derived,
+                    "agrees": p.agrees,
+                }
                 for p in self.pairs
             ],
             "where": self.where,

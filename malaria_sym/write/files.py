@@ -10,7 +10,7 @@ from ..errors import InputError, Origin
 
 
 def write_whole(path: str | Path, content: str | bytes) -> None:
-    """Writes beside the target and then renames, so that a failure leaves the old file as it was."""
+    """Writes beside the target and then renames, so that a failure leaves the old file be."""
     data = content.encode("utf-8") if isinstance(content, str) else content
     try:
         if Path(path).exists() and not Path(path).is_file():

@@ -1,0 +1,54 @@
+import ast
+import subprocess
+import sys
+from pathlib import Path
+
+import malaria_sym
+
+PACKAGE = Path(malaria_sym.__file__).parent
+LAYERS = [
+    "errors",
+    "algebra",
+    "model",
+    "derive",
+    "verify",
+    "read",
+    "write",
+    "api",
+    "commands",
+    "cli",
+]
+
+
+def test_no_package_imports_from_one_further_down():
+    upward = []
+    for path in PACKAGE.rglob("*.py"):
+        parts = path.relative_to(PACKAGE).with_suffix("").parts
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if parts[0] in LAYERS and isinstance(node, ast.ImportFrom) and node.level == len(parts):
+                target = (node.module or node.names[0].name).split(".")[0]
+                if LAYERS.index(target) > LAYERS.index(parts[0]):
+                    upward.append((str(path), target))
+    assert upward == []
+
+
+def loaded_by(*arguments):
+    code = (
+        "import sys\nfrom malaria_sym.cli import main\n"
+        "try: main(sys.argv[1:])\nfinally: print(*sys.modules, file=sys.stderr)"
+    )
+    done = subprocess.run(
+        [sys.executable, "-c", code, *arguments], capture_output=True, text=True, check=True
+    )
+    return set(done.stderr.split())
+
+
+def test_help_imports_no_sympy():
+    assert "sympy" not in loaded_by("--help")
+
+
+def test_r0_needs_no_numerical_library():
+    model = Path(__file__).parent / "models" / "patches_3.toml"
+    assert not {"numpy", "scipy", "matplotlib", "pint"} & loaded_by(
+        "derive", str(model), "--only", "r0"
+    )
