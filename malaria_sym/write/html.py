@@ -1,0 +1,130 @@
+"""A document as one HTML file, with MathML, that needs no TeX, script or network."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+from collections.abc import Iterator, Sequence
+from html import escape
+from importlib import resources
+from urllib.parse import quote
+
+import sympy
+
+from ..algebra.prose import Text
+from ..derive.record import Equation, Step, Table
+from .document import Block, Comparison, Document, Heading, Link, Marked, Outcome, ending
+from .notation.display import rows
+from .notation.lines import extent, lines
+from .notation.tex import tex
+
+# In ems. Lines are short, and the browser puts as many on a row as the window holds.
+_DISPLAY_WIDTH = 40.0
+_PIECE_WIDTH = 22.0
+_MOST_OPEN_EQUATIONS = 12
+
+
+def html_document(document: Document) -> str:
+    headings = [b for b in document.blocks if isinstance(b, Heading) and b.level == 1 and b.label]
+    links = "".join(f'<a href="#{h.label}">{_text(h.text)}</a> ' for h in headings)
+    parts = [
+        '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
+        '<meta name="viewport" content="width=device-width, initial-scale=1">',
+        f"<title>{escape(document.title)}</title>",
+        "<style>body{max-width:52rem;margin:auto;padding:1rem;font:1rem/1.5 Georgia,serif}</style>",
+        f'{style()}\n</head>\n<body class="malaria-sym">\n<h1>{escape(document.title)}</h1>',
+        f'<p class="source">{escape(document.subtitle)}</p>' if document.subtitle else "",
+        f"<nav>{links}</nav>" if links else "",
+        *html_blocks(document.blocks),
+        "</body>\n</html>\n",
+    ]
+    return "\n".join(filter(None, parts))
+
+
+def style() -> str:
+    sheet = (resources.files(__package__) / "report.css").read_text(encoding="utf-8")
+    return f"<style>\n{sheet}</style>"
+
+
+def html_blocks(blocks: Sequence[Block]) -> Iterator[str]:
+    numbers = itertools.count(1)
+    for block, following in zip(blocks, [*blocks[1:], None], strict=True):
+        match block:
+            case Heading():
+                anchor = f' id="{block.label}"' if block.label else ""
+                yield f"<h{block.level + 1}{anchor}>{_text(block.text)}</h{block.level + 1}>"
+            case Step():
+                yield _step(block, ending(following), numbers)
+            case Comparison():
+                yield from _comparison(block)
+            case Marked():
+                before, inside, after = map(escape, (block.before, block.inside, block.after))
+                yield f"<pre>{before}<mark>{inside}</mark>{after}</pre>"
+
+
+@functools.lru_cache(maxsize=20_000)
+def _math(code: str, display: bool = False) -> str:
+    from latex2mathml.converter import convert
+
+    for sized in (r"\bigl", r"\bigr", r"\Bigl", r"\Bigr", r"\big", "[2.2ex]"):
+        code = code.replace(sized, "")
+    inner = convert(code).partition(">")[2]
+    return ('<math displaystyle="true">' if display else "<math>") + inner
+
+
+def _formula(formula: sympy.Basic, display: bool = False) -> str:
+    return "<wbr>".join(_math(line, display) for line in lines(formula, _PIECE_WIDTH))
+
+
+def _text(text: Text, display: bool = False) -> str:
+    def part(piece: str | sympy.Basic) -> str:
+        if isinstance(piece, sympy.Basic):
+            return _formula(piece, display)
+        if isinstance(piece, Outcome):
+            return f'<b class="{piece}">{piece}</b>'
+        if isinstance(piece, Link):
+            target = f"{quote(piece.target)}.html" if piece.outside else f"#{piece.target}"
+            return f'<a href="{target}">{escape(piece)}</a>'
+        return escape(piece)
+
+    return "".join(map(part, text))
+
+
+def _step(step: Step, stop: str, numbers: Iterator[int]) -> str:
+    shown = _equations(step.equations, stop, numbers) if step.equations else ""
+    shown += _table(step.table) if step.table else ""
+    count = len(step.equations) + (len(step.table.rows) if step.table else 0)
+    wide = any(extent(equation.right) > 3 * _DISPLAY_WIDTH for equation in step.equations)
+    if not step.headline and (count > _MOST_OPEN_EQUATIONS or wide):
+        return f"<details><summary>{_text(step.text)}</summary>\n{shown}</details>"
+    return f"<p>{_text(step.text)}</p>{shown}"
+
+
+def _equations(equations: Sequence[Equation], stop: str, numbers: Iterator[int]) -> str:
+    found = []
+    for row in rows(equations, _DISPLAY_WIDTH, stop):
+        right = "<br>".join(_math(line, True) for line in row.lines)
+        meaning = f" <small>{_text(row.meaning)}</small>" if row.meaning else ""
+        left = _math(row.left, True) if row.left else ""
+        found.append(f"<tr><td>{left}<td>{right}{meaning}<td>({next(numbers)})")
+    body = "\n".join(found)
+    return f'\n<div class="scroll"><table class="equations">\n{body}</table></div>'
+
+
+def _table(table: Table) -> str:
+    header = "".join(f"<th>{_text(cell)}" for cell in table.header)
+    body = "\n".join(
+        "<tr>" + "".join(f"<td>{_text(cell, len(cell) == 1)}" for cell in row) for row in table.rows
+    )
+    return f'\n<div class="scroll"><table><thead><tr>{header}<tbody>\n{body}</table></div>'
+
+
+def _comparison(comparison: Comparison) -> Iterator[str]:
+    for pair in comparison.pairs:
+        yield f'<div class="pair{"" if pair.agrees else " differs"}">'
+        for label, side in (("Printed", pair.printed), ("Derived", pair.derived)):
+            if side is not None:
+                subject = _math(f"{tex(pair.subject)} =", True)
+                formula = f"{subject} {_formula(side, True)}"
+                yield f'<div class="scroll"><small>{label}</small><br>{formula}</div>'
+        yield "</div>"

@@ -1,0 +1,110 @@
+"""Names and words as TeX. Nothing that a user wrote can become a command."""
+
+from __future__ import annotations
+
+import functools
+import re
+import unicodedata
+
+from ...read.spelling import GREEK, letter
+
+_LIKE_LATIN = "Alpha Beta Epsilon Zeta Eta Iota Kappa Mu Nu Omicron Rho Tau Chi omicron"
+_COMMANDS = GREEK - set(_LIKE_LATIN.split())
+_ACCENTS = {"tilde": "tilde", "bar": "bar", "hat": "hat", "cal": "mathcal", "dot": "dot"}
+_MARKS = re.compile(r"(?:star|prime)+")
+_PLACE = re.compile(r"(\d+)x(\d+)")
+_SPECIAL = {c: f"\\{c}" for c in "#$%&_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "]": "{]}",
+    "`": r"\textasciigrave{}",
+    "–": "--",
+    "—": "---",
+    "‘": "`",
+    "’": "'",
+    "“": "``",
+    "”": "''",
+    "…": r"\dots{}",
+    "°": r"\textdegree{}",
+}
+_SPECIAL |= {
+    c: rf"\{name}{{}}"
+    for c, name in zip("ßøØæÆœŒłŁı", ["ss", "o", "O", "ae", "AE", "oe", "OE", "l", "L", "i"], strict=True)
+}  # noqa: SIM905
+_SPECIAL |= {
+    c: f"${code}$"
+    for c, code in {
+        "−": "-", "×": r"\times", "·": r"\cdot", "≤": r"\le", "≥": r"\ge", "≈": r"\approx",
+        "≠": r"\ne", "±": r"\pm", "→": r"\to", "√": r"\surd", "∞": r"\infty", "⁻": "{}^-",
+    }.items()
+}  # fmt: skip
+_DIACRITICS = dict(
+    zip(
+        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0323\u0327",
+        "`'^~=u.\"rHvdc",
+        strict=True,
+    )
+)
+
+
+def escaped(words: str) -> str:
+    """For pdflatex with no packages. A character that it cannot set is given by its code."""
+    return "".join(map(_character, unicodedata.normalize("NFC", words)))
+
+
+@functools.cache
+def _character(c: str) -> str:
+    if c in _SPECIAL:
+        return _SPECIAL[c]
+    if c.isascii() or not c.isprintable():
+        return c if c.isprintable() else " "
+    base, *marks = unicodedata.normalize("NFD", c)
+    if base.isascii() and base.isalpha() and all(mark in _DIACRITICS for mark in marks):
+        return functools.reduce(lambda text, m: f"\\{_DIACRITICS[m]}{{{text}}}", marks, base)
+    simple = unicodedata.normalize("NFKC", c)
+    if script := {"<sub>": "_", "<sup": "^"}.get(
+        unicodedata.decomposition(c)[:5].removesuffix("e")
+    ):
+        if simple.isascii() and simple.isalnum():
+            return f"${{}}{script}{{{simple}}}$"
+    if spelt := letter(c):
+        return f"${_word(spelt)}$"
+    return f"{{[}}U+{ord(c):04X}{{]}}"
+
+
+@functools.lru_cache(maxsize=20_000)
+def tex_name(name: str) -> tuple[str, str]:
+    """The name with its subscript, and apart from that its superscript."""
+    stem, *scripts = re.sub(r"[^A-Za-z0-9_]", "", name).strip("_").split("_")
+    above = []
+    while scripts and _MARKS.fullmatch(scripts[-1]):
+        above.insert(0, scripts.pop().replace("star", "*").replace("prime", r"\prime "))
+    if "" in scripts:
+        gap = scripts.index("")
+        scripts, above = scripts[:gap], [*map(_script, filter(None, scripts[gap:])), *above]
+    if numbered := re.fullmatch(r"([A-Za-z]+)(\d+)", stem):
+        stem, scripts = numbered[1], [numbered[2], *scripts]
+    below = ",".join(map(_script, scripts))
+    return _word(stem) + (f"_{{{below}}}" if below else ""), "".join(above)
+
+
+def _script(word: str) -> str:
+    if place := _PLACE.fullmatch(word):
+        return f"{place[1]},{place[2]}"
+    return word if word not in _COMMANDS and (len(word) < 3 or word.isdigit()) else _word(word)
+
+
+def _word(word: str) -> str:
+    if word in _COMMANDS:
+        return f"\\{word} ".rstrip()
+    for suffix, command in _ACCENTS.items():
+        base = word.removesuffix(suffix)
+        if base != word and (base in _COMMANDS or len(base) == 1):
+            if suffix != "cal" or base.isupper():
+                return f"\\{command}{{{_word(base)}}}"
+    return word if len(word) == 1 else f"\\mathrm{{{word or '?'}}}"

@@ -1,0 +1,88 @@
+"""The order in which a modeller writes terms and factors: (1 - p) beta S I - mu S."""
+
+from __future__ import annotations
+
+import functools
+import re
+from typing import Any
+
+import sympy
+from sympy import Expr
+
+_COMPARTMENT_LETTERS = "SVEIAR"
+_DIGITS = re.compile(r"(\d+)")
+_CAPITAL_GREEK = re.compile("Lambda|Gamma|Delta|Theta|Pi|Phi|Psi|Omega|Sigma")
+
+
+def terms(total: Expr) -> list[tuple[bool, Expr]]:
+    """Each term without its sign, after whether it is subtracted. Gains come first."""
+    signed = [(is_negative(term), term) for term in sympy.Add.make_args(total)]
+    signed.sort(key=lambda pair: (pair[1].has(sympy.I), -_degree(pair[1]), pair[0], _key(pair[1])))
+    return [(minus, negated(term) if minus else term) for minus, term in signed]
+
+
+def is_negative(term: Expr) -> bool:
+    lead = term.args[0] if term.is_Mul else term
+    return bool(lead.is_Number and lead.is_extended_negative)
+
+
+def negated(term: Expr) -> Expr:
+    """Unlike -term, this leaves a factor that is a sum as it is."""
+    if not term.is_Mul:
+        return -term
+    lead, *rest = term.args
+    return sympy.Mul(*([] if lead == -1 else [-lead]), *rest, evaluate=False)
+
+
+def fraction(product: Expr) -> tuple[list[Expr], list[Expr]]:
+    """The factors above and below the line, for a product that is not negative."""
+    above, below = [], []
+    for factor in sympy.Mul.make_args(product):
+        if factor.is_Rational and not is_decimal(factor):
+            above += [sympy.Integer(factor.p)] * (factor.p != 1)
+            below += [sympy.Integer(factor.q)] * (factor.q != 1)
+        elif factor.is_Pow and factor.exp.is_Number and factor.exp < 0:
+            inverse = sympy.Pow(factor.base, -factor.exp, evaluate=False)
+            below.append(factor.base if factor.exp == -1 else inverse)
+        else:
+            above.append(factor)
+    return sorted(above, key=_key) or [sympy.S.One], sorted(below, key=_key)
+
+
+def is_decimal(number: Expr) -> bool:
+    """Whether a rational is better shown as 0.35 than as 7/20."""
+    return number.q > 8 and 10**40 % number.q == 0
+
+
+def digits(number: Expr) -> str:
+    """A float or a decimal, in the form 0.35 or 3.5e-07."""
+    if number.is_Float:
+        return f"{float(number):.{min(15, max(1, round(number._prec / 3.32) - 1))}g}"
+    return f"{float(number):.15g}"
+
+
+def _degree(term: Expr) -> int:
+    """Powers of the variable of a polynomial fall from left to right."""
+    powers = (factor.as_base_exp() for factor in sympy.Mul.make_args(term))
+    return max(
+        (int(e) for b, e in powers if b.is_Symbol and b.name in ("x", "z") and e.is_Integer),
+        default=0,
+    )
+
+
+@functools.lru_cache(maxsize=20_000)
+def _key(formula: Expr) -> tuple[Any, ...]:
+    if formula.is_Number:
+        return (0,)
+    if formula.is_Symbol:
+        name = formula.name
+        words = tuple(part.zfill(9) if part.isdigit() else part for part in _DIGITS.split(name))
+        if name[0].islower() or _CAPITAL_GREEK.match(name):
+            return (2, 0, words)
+        return (4, _COMPARTMENT_LETTERS.find(name[0]) % 9 + 1, words)
+    if formula.is_Pow:
+        return _key(formula.base)
+    inner = tuple(sorted(_key(part) for part in formula.args if isinstance(part, Expr)))
+    if formula.is_Mul:
+        return (2, 10, inner)
+    return (1 if formula.is_Add and sympy.S.One in formula.args else 3, 0, inner)

@@ -1,0 +1,164 @@
+"""One formula as TeX, and how wide it will be."""
+
+from __future__ import annotations
+
+import functools
+import re
+from collections.abc import Iterator
+
+import sympy
+from sympy import Basic, Expr
+from sympy.core.function import AppliedUndef
+from sympy.printing.latex import LatexPrinter
+
+from . import order
+from .names import tex_name
+
+_TOKENS = re.compile(r"\\[A-Za-z]+|\\.|\S")
+_SCRIPT_SCALE = 0.78
+# In ems, for Computer Modern, with the space that TeX puts around each.
+_WIDTHS = {"+": 1.23, "-": 1.23, "=": 1.34, "<": 1.34, ">": 1.34, ",": 0.45, ".": 0.28, "m": 0.88}
+_WIDTHS |= {"(": 0.45, ")": 0.45, "M": 1.08, "W": 1.08, "N": 0.9, "H": 0.9, "K": 0.92, "I": 0.52}
+_WIDTHS |= {r"\,": 0.17, r"\left": 0.2, r"\right": 0.2, r"\sqrt": 1.0, r"\times": 1.23}
+_WIDTHS |= dict.fromkeys((r"\max", r"\min", r"\exp", r"\log", r"\sin", r"\cos", r"\tanh"), 2.0)
+_WIDTHS |= dict.fromkeys((r"\mathrm", r"\mathcal", r"\tilde", r"\bar", r"\hat", r"\big"), 0.05)
+
+
+class _Tex(LatexPrinter):
+    printmethod = None
+
+    def _print_Symbol(self, symbol: sympy.Symbol, style: str = "plain") -> str:
+        body, above = tex_name(symbol.name)
+        return f"{body}^{{{above}}}" if above else body
+
+    _print_MatrixSymbol = _print_Dummy = _print_Symbol
+
+    def _print_Float(self, number: Expr) -> str:
+        digits, _, exponent = order.digits(number).partition("e")
+        return rf"{digits} \times 10^{{{int(exponent)}}}" if exponent else digits
+
+    def _print_Rational(self, number: Expr) -> str:
+        if order.is_decimal(number) or max(abs(number.p), number.q) > 10**15:
+            return self._print_Float(number)
+        return super()._print_Rational(number)
+
+    def _print_Add(self, total: Expr, order_: str | None = None) -> str:
+        text = "".join(
+            f" {'-' if minus else '+'} {factor(term) if term.is_Add else self._print(term)}"
+            for minus, term in order.terms(total)
+        )
+        return text[3:] if text[1] == "+" else text[1:]
+
+    def _print_Mul(self, product: Expr) -> str:
+        if order.is_negative(product):
+            rest = order.negated(product)
+            return "- " + (factor(rest) if rest.is_Add else self._print(rest))
+        above, below = order.fraction(product)
+        if not below:
+            return _side(above)
+        return rf"\frac{{{_side(above)}}}{{{_side(below)}}}"
+
+    def _print_Pow(self, power: Expr) -> str:
+        base, exponent = power.args
+        if exponent.is_Number and exponent < 0:
+            return self._print_Mul(power)
+        if exponent == sympy.S.Half:
+            return rf"\sqrt{{{self._print(base)}}}"
+        text = self._print(base)
+        if not (text.isdigit() or (base.is_Symbol and "^" not in text)):
+            text = _bracketed(text)
+        return f"{text}^{{{raised(exponent)}}}"
+
+    def _print_Function(self, call: Expr, exp: str | None = None) -> str:
+        if not isinstance(call, AppliedUndef):
+            return super()._print_Function(call, exp)
+        return head(call) + _bracketed(", ".join(map(self._print, call.args)))
+
+    def _print_Derivative(self, slope: Expr) -> str:
+        if slope.expr.is_Symbol and len(slope.variables) == 1:
+            return rf"\frac{{d{self._print(slope.expr)}}}{{d{self._print(slope.variables[0])}}}"
+        return super()._print_Derivative(slope)
+
+    def _print_Tuple(self, parts: sympy.Tuple) -> str:
+        return _bracketed(r",\, ".join(map(self._print, parts)))
+
+    def _print_MatrixBase(self, matrix: sympy.MatrixBase) -> str:
+        return matrix_of([[self._print(entry) for entry in row] for row in matrix.tolist()])
+
+
+_PRINTER = _Tex({"order": "none"})
+
+
+@functools.lru_cache(maxsize=20_000, typed=True)
+def tex(formula: Basic) -> str:
+    return _PRINTER.doprint(formula)
+
+
+def head(call: Expr) -> str:
+    """A function's name."""
+    name = call.func.__name__
+    return (
+        tex(sympy.Symbol(name)) if isinstance(call, AppliedUndef) else rf"\mathrm{{{name.lower()}}}"
+    )
+
+
+def raised(exponent: Expr) -> str:
+    return str(exponent) if exponent.is_Rational else tex(exponent)
+
+
+def factor(formula: Expr) -> str:
+    return _bracketed(tex(formula)) if needs_brackets(formula) else tex(formula)
+
+
+def needs_brackets(formula: Expr) -> bool:
+    return formula.is_Add or order.is_negative(formula)
+
+
+def _bracketed(text: str) -> str:
+    return rf"\left({text}\right)" if r"\frac" in text or r"\sqrt" in text else f"({text})"
+
+
+def _side(factors: list[Expr]) -> str:
+    if len(factors) == 1:
+        return tex(factors[0])
+    first, *rest = map(factor, factors)
+    return first + "".join(joint(text) + text for text in rest)
+
+
+def joint(following: str) -> str:
+    """What comes between two factors."""
+    if following[0].isdigit():
+        return r" \cdot "
+    return r"\, " if following.startswith(r"\mathrm") else " "
+
+
+def matrix_of(rows: list[list[str]]) -> str:
+    tall = any(r"\frac" in entry for row in rows for entry in row)
+    lines = (" & ".join(row).replace(r"\frac", r"\dfrac") for row in rows)
+    body = (r" \\[2.2ex] " if tall else r" \\ ").join(lines)
+    return rf"\left(\begin{{array}}{{{'c' * len(rows[0])}}} {body} \end{{array}}\right)"
+
+
+def width(code: str) -> float:
+    """An estimate in ems, which errs on the wide side."""
+    return _group(iter(_TOKENS.findall(code)))
+
+
+def _group(tokens: Iterator[str]) -> float:
+    total = script = 0.0
+    for token in tokens:
+        if token == "}":
+            break
+        if token in "_^":  # a subscript and a superscript share their place
+            script = max(script, _SCRIPT_SCALE * _one(next(tokens, ""), tokens))
+        else:
+            total, script = total + script + _one(token, tokens), 0.0
+    return total + script
+
+
+def _one(token: str, tokens: Iterator[str]) -> float:
+    if token == "{":
+        return _group(tokens)
+    if token in (r"\frac", r"\dfrac"):
+        return 0.3 + max(_one(next(tokens, ""), tokens) for _ in range(2))
+    return _WIDTHS.get(token, 0.8 if token.lstrip("\\")[:1].isupper() else 0.58)
