@@ -83,8 +83,8 @@ def _sentence(number: float | None) -> str:
     if number is None:
         return "Infection persists without these routes, so no control of them suffices."
     need = (
-        f"Preventing more than {1 - 1 / number:.2%} of infections by these routes brings R0 below one."
+        f"Preventing over {1 - 1 / number:.2%} of infections by them brings R0 below one."
         if number > 1
         else "R0 is not above one."
     )
-    return f"The target reproduction number is {number:.6g}. {need}"
+    return f"These routes have the target reproduction number {number:.6g}. {need}"

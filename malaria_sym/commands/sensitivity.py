@@ -78,5 +78,5 @@ def command(
         typer.echo(f"{found.samples} uniform samples, seed {seed}.")
         if found.first_order is None:
             typer.echo(
-                f"R0 is not defined at every sample: PRCC drops {found.dropped}, and Sobol's indices need all."
+                f"R0 is not defined everywhere: PRCC drops {found.dropped} samples; Sobol needs all."
             )

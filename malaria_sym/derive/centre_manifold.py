@@ -22,13 +22,13 @@ from ..algebra.graphs import strong_components
 from ..algebra.hurwitz import spectrum
 from ..algebra.linearise import Linearisation
 from ..algebra.named import size
-from ..algebra.rational import Field, coefficients, is_root
+from ..algebra.rational import coefficients
 from ..algebra.spectral import root
 from ..model.model import Model
 from .jacobian import Dynamics, disease_free_point, dynamics, jacobian
 from .linearised import at_disease_free
 from .reproduction import Reproduction
-from .threshold_forms import ThresholdForms
+from .threshold_forms import ThresholdForms, is_short_fraction
 
 _DECADES = (1, 2, 4, 8, 16)
 _LARGEST_EXPANDED = 1500
@@ -184,7 +184,7 @@ def symbolic_coefficients(
 
 def _at_threshold(found: Coefficients, parameter: Symbol, forms: ThresholdForms) -> Coefficients:
     """Puts R0 = 1 into a, by solving it for a transmission parameter."""
-    if forms.margin is None or any(map(is_root, Field([forms.margin]).variables)):
+    if forms.margin is None or not is_short_fraction(forms.margin):
         return found
     for candidate in dict.fromkeys((parameter, *forms.transmission)):
         terms = coefficients(forms.margin, candidate)

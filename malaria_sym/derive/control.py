@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -15,14 +16,14 @@ from ..algebra.budget import OverBudget, within
 from ..algebra.elimination import ZERO
 from ..algebra.named import size
 from ..algebra.prose import Text, listed, say
-from ..algebra.rational import Field, coefficients, is_root
+from ..algebra.rational import coefficients
 from ..errors import InputError, Origin
 from .critical import Control as Tied
 from .critical import Critical, critical_points
 from .r0_function import needing_values, parameters_of
 from .record import R0, Equation, Result, Step, Table, rounded
 from .reproduction import Reproduction
-from .threshold_forms import ThresholdForms
+from .threshold_forms import ThresholdForms, is_short_fraction
 
 if TYPE_CHECKING:
     from .analysis import Analysis
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
 _LONGEST_SHOWN = 30
 _MOST_ROWS = 25
 _MOST_TYPES = 6
+_MOST_FORMULAS = 4
 _AT_ONE = sympy.Eq(R0, 1, evaluate=False)
 
 Entry = tuple[Symbol, Symbol]
@@ -55,7 +57,7 @@ class Control(Result):
         if self.formulas:
             yield Step(
                 say(
-                    "Solving {} for one parameter at a time gives, where the value is admissible,",
+                    "Solving {} for a parameter gives, where the value is admissible,",
                     _AT_ONE,
                 ),
                 tuple(Equation(control[0], formula) for control, formula in self.formulas.items()),
@@ -97,9 +99,11 @@ class Control(Result):
             if names := [
                 _tied(c.parameters) for c in critical if not c.crossings and c.proved == proved
             ]:
-                how = "It is proved that no admissible value" if proved else "A scan finds no value"
+                how = (
+                    "There is, provably, no admissible value" if proved else "A scan finds no value"
+                )
                 yield Step(
-                    say("{} of {} alone {} {} to one.", how, listed(names, "or"), aim, R0),
+                    say("{} of {} that alone {} {} to one.", how, listed(names, "or"), aim, R0),
                     headline=True,
                 )
 
@@ -184,8 +188,13 @@ def control(
     formulas: dict[Tied, Expr] = {}
     if baseline is None:
         forms = ThresholdForms(analysis.model, r0, analysis.domain, r0.dfe)
+        # A parameter that only scales R0 has a formula that says little, so it comes last.
+        chosen.sort(key=lambda tied: _only_scales(tied, r0))
         with contextlib.suppress(OverBudget):
-            within(analysis.budget / 3, lambda: formulas.update(_solved(chosen, forms)))
+            within(
+                analysis.budget / 3,
+                lambda: formulas.update(itertools.islice(_solved(chosen, forms), _MOST_FORMULAS)),
+            )
     typed = baseline is None and not controls and 1 < len(r0.starts) <= _MOST_TYPES
     return Control(
         where=r0.where,
@@ -215,8 +224,15 @@ def _filled(r0: Reproduction, controls: list[Tied]) -> dict[Symbol, Expr]:
     return values
 
 
+def _only_scales(tied: Tied, r0: Reproduction) -> bool:
+    with contextlib.suppress(OverBudget):
+        written = r0.where.expand(r0.powered or ZERO, 400)
+        return not any(total.has(*tied) for total in written.atoms(sympy.Add))
+    return False
+
+
 def _solved(controls: list[Tied], forms: ThresholdForms) -> Iterator[tuple[Tied, Expr]]:
-    if forms.margin is None or any(map(is_root, Field([forms.margin]).variables)):
+    if forms.margin is None or not is_short_fraction(forms.margin):
         return
     for tied in controls[:_MOST_ROWS]:
         terms = coefficients(forms.margin.xreplace(dict.fromkeys(tied, tied[0])), tied[0])

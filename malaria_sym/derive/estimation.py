@@ -48,19 +48,10 @@ class Cases:
             if label is not None and label not in self.labels:
                 hint = suggestion(label, self.labels)
                 raise InputError("bad-option", f"no row has the time {label}", self.origin, hint)
-        start = (
-            next((k for k, count in enumerate(self.counts) if count), 0)
-            if first is None
-            else self.labels.index(first)
-        )
-        rest = self.counts[start:]
-        end = (
-            start + rest.index(max(rest))
-            if last is None and rest
-            else self.labels.index(last)
-            if last
-            else 0
-        )
+        start = next((row for row, count in enumerate(self.counts) if count), 0)
+        start = self.labels.index(first) if first else start
+        peak = max(range(start, len(self.counts)), key=self.counts.__getitem__, default=0)
+        end = self.labels.index(last) if last else peak
         rows = slice(start, end + 1)
         return replace(
             self, times=self.times[rows], counts=self.counts[rows], labels=self.labels[rows]
@@ -141,7 +132,7 @@ def time_unit(model: Model) -> str | None:
 
 @dataclass(frozen=True, kw_only=True)
 class Estimate(Result):
-    """`rate` and `interval` are per `unit`, the model's unit of time; `assumed` if it names none."""
+    """`rate` and `interval` are per `unit`, the model's time; `assumed` if it names none."""
 
     rate: float
     interval: tuple[float, float] | None
@@ -164,7 +155,7 @@ class Estimate(Result):
             )
             yield Step(text, headline=True)
             if fit.slowing:
-                warning = "Growth slows within this window, which biases the estimate downwards: end it earlier."
+                warning = "Growth slows within this window, so the estimate is low: end it earlier."
                 yield Step(say(warning), headline=True)
         kind = "95% interval" if self.fit else "interval"
         yield Step(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import sympy
@@ -18,12 +18,11 @@ from ..algebra.gradient import gradient
 from ..algebra.linearise import Linearisation
 from ..algebra.named import Where, size
 from ..algebra.prose import Text, listed, say
-from ..algebra.rational import Field, is_root
 from ..algebra.spectral import Radius
 from .r0_function import parameters_of
 from .record import R0, Equation, Result, Step, Table, rounded
-from .reproduction import Reproduction, perron
-from .threshold_forms import ThresholdForms
+from .reproduction import Reproduction
+from .threshold_forms import ThresholdForms, is_short_fraction
 
 if TYPE_CHECKING:
     from .analysis import Analysis
@@ -127,9 +126,7 @@ def indices(r0: Reproduction, parameters: list[Symbol]) -> dict[Symbol, float]:
         raise ArithmeticError("R0 is zero or not defined")
     value = r0.dfe.evaluator(r0.where)
     with ctx.workprec(BITS):
-        radii = [
-            (b, perron(b, value) if b.powered is None else value(b.powered)) for b in r0.blocks
-        ]
+        radii = [(b, replace(r0, blocks=(b,)).ball() ** b.power) for b in r0.blocks]
         leading = [(b, x) for b, x in radii if abs(x / whole**b.power - 1) < 1e-14]
         if len(leading) != 1:
             raise ArithmeticError("two reproduction numbers tie for R0, which has no slope there")
@@ -209,6 +206,6 @@ def _index(block: Radius, parameter: Symbol, slopes: Linearisation, forms: Thres
     index = sympy.Add(*terms)
     with contextlib.suppress(OverBudget):
         written = forms.namer.expand(index, _LARGEST_EXPANDED)
-        if not any(map(is_root, Field([written]).variables)) and written != 0:
+        if written != 0 and is_short_fraction(written):
             return min(forms.written(written), index, key=size)
     return index

@@ -14,7 +14,7 @@ from ..algebra.domain import Domain
 from ..algebra.elimination import RATE_NAMES
 from ..algebra.named import Named, Namer, Where, size
 from ..algebra.prose import listed, say
-from ..algebra.rational import Field, coefficients
+from ..algebra.rational import Field, coefficients, is_root
 from ..algebra.shorten import shortened
 from ..algebra.spectral import Radius
 from ..model.model import Model
@@ -25,6 +25,7 @@ from .reproduction import Reproduction
 _LARGEST_R0 = 400
 _MOST_NAMES_TRIED = 24
 _ROOM_FOR_R0 = 16
+_MOST_TERMS = 250
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,14 @@ def transmission_parameters(model: Model, r0: Reproduction) -> list[Symbol]:
         (symbol for symbol, count in counts.items() if count and symbol not in elsewhere),
         key=lambda s: (not s.name.startswith("beta"), s in bounded, -counts[s]),
     )
+
+
+def is_short_fraction(formula: Expr) -> bool:
+    """Whether the formula is rational, with few enough terms to have a short form."""
+    field = Field([formula])
+    if any(map(is_root, field.variables)):
+        return False
+    return sum(map(len, field.fraction(formula))) <= _MOST_TERMS
 
 
 class ThresholdForms:

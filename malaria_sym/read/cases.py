@@ -23,17 +23,13 @@ _FORM = "Give a column of dates or times and a column of counts."
 def read_cases(path: str | Path, column: str | None = None, time: str | None = None) -> Cases:
     """`column` and `time` choose the counts and the times by their headings."""
     origin = Origin(display_name(path))
-    rows = [
-        row
-        for row in _rows(read_text(path), origin.file)
-        if not _SUMMARY.match(row[0][0]) or row[0][1:] and not _is_data(row)
-    ]
+    rows = _rows(read_text(path), origin.file)
     start = next((place for place, row in enumerate(rows) if _is_data(row)), None)
     if start is None:
         raise InputError("bad-csv", "the file has no row with a time and a count", origin, _FORM)
     headings = rows[start - 1][0] if start and sum(map(bool, rows[start - 1][0])) > 1 else []
     body = [row for row in rows[start:] if not _SUMMARY.match(row[0][0]) and row[0] != headings]
-    while sum(map(bool, body[-1][0])) < 2 and not is_time(body[-1][0][0]):
+    while body[1:] and sum(map(bool, body[-1][0])) < 2 and not is_time(body[-1][0][0]):
         body.pop()  # a footnote
     when = _column(headings, time, _TIME_HEADINGS, None, origin) or 0
     counted = _column(headings, column, _COUNT_HEADINGS, when, origin)
@@ -92,7 +88,9 @@ def _is_number(cell: str) -> bool:
 
 def _is_data(row: Row) -> bool:
     cells = row[0]
-    return any(is_time(a) and _is_number(b) for a, b in itertools.permutations(cells[:12], 2))
+    return not _SUMMARY.match(cells[0]) and any(
+        is_time(a) and _is_number(b) for a, b in itertools.permutations(cells[:12], 2)
+    )
 
 
 def _words(heading: str) -> list[str]:
