@@ -134,7 +134,7 @@ class Reproduction(Result):
         largest = arb(0)
         with ctx.workprec(value.bits):
             for block in self.blocks:
-                powered = _perron(block, value) if block.powered is None else value(block.powered)
+                powered = perron(block, value) if block.powered is None else value(block.powered)
                 radius = (
                     powered if block.power == 1 or powered.is_zero() else powered.root(block.power)
                 )
@@ -210,7 +210,7 @@ def _unknowns(dfe: DiseaseFree) -> set[str]:
     return {s.name for s in (*symbols, *(u for system in dfe.implicit for u in system.unknowns))}
 
 
-def _perron(block: Radius, value: Evaluator) -> Ball:
+def perron(block: Radius, value: Evaluator) -> Ball:
     """The core's spectral radius, between the least and greatest of (A x)/x for a positive x."""
     core = arb_mat([[value(entry) for entry in row] for row in block.core.tolist()])
     if not all(entry.is_finite() and not entry < 0 for entry in core.entries()):

@@ -93,7 +93,7 @@ class _ClaimReader:
         self._variant = self._choice("variant", study.variants) if "variant" in table else None
         self._model = study.variant(self._variant)
         self._origin = locate("printed")
-        extra = (
+        extra: tuple[str, ...] = (
             (read_name(self._get("rate", str), locate("rate")),) if self._kind == "growth" else ()
         )
         if self._kind == "total":
@@ -287,7 +287,7 @@ class _ClaimReader:
         if value is None:
             raise InputError("bad-claim", f"the claim needs the key {key}", self._locate(None))
         if not isinstance(value, kind):
-            wanted = {str: "a string", list: "a list", dict: "a table"}[kind]
+            wanted = {"str": "a string", "list": "a list", "dict": "a table"}[kind.__name__]
             raise self._wrong(key, f"{key} must be {wanted} here")
         return value
 

@@ -45,8 +45,10 @@ def check_stability(case: Case) -> Verdict:
     said, point = case.claim.options["printed"], case.claim.options["point"] or "disease-free"
     if said == "stable if R0 < 1":
         if case.analysis.stability.threshold:
-            words = "The Jacobian's blocks show that it is stable if {} is below one, and unstable if above."
-            return Verdict(case.claim, "confirmed", "proved", say(words, R0))
+            proof = say(
+                "It is stable if {} is below one and unstable if above, block by block.", R0
+            )
+            return Verdict(case.claim, "confirmed", "proved", proof)
         return case.undecided("Stability could not be reduced to a condition on {} alone.", R0)
     spectra = _spectra(case, whole=False)
     if not spectra:
@@ -60,7 +62,8 @@ def check_stability(case: Case) -> Verdict:
     if point == "endemic" and stable != (said == "stable") and not case.numerical.endemic.complete:
         return case.undecided("The points found disagree with it, but there may be others.")
     words = say(
-        "At the given values the {} equilibrium is {}: the largest real part of an eigenvalue is {}.",
+        "At the given values the {} equilibrium is {}: "
+        "the largest real part of an eigenvalue is {}.",
         *(point, "stable" if stable else "unstable", rounded(spectra[0].eigenvalues[0].real)),
     )
     if point != "endemic" and (value := getattr(case.numerical.section("r0"), "value", None)):

@@ -104,7 +104,7 @@ class Case:
                 nearest = suggestion(
                     name, {*model.names, *(s.name for s in self.claim.abbreviations)}
                 )
-                how = f'If the paper defines it, add it to the claim\'s abbreviations, or pass --define "{name}=...".'
+                how = f'Define it under [abbreviations], or with --define "{name}=...".'
                 cause = f"{name} is not a name in the model"
                 raise InputError(
                     "unknown-name", cause, self.claim.origin, f"{nearest} {how}".strip()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import sympy
 from sympy import Expr, Symbol
@@ -54,7 +54,7 @@ def _members(case: Case, name: Symbol) -> tuple[Symbol, ...]:
     return named[0]
 
 
-def _check(case: Case, targets: dict[Symbol, tuple[Expr, Expr, Bindings]]) -> Verdict:
+def _check(case: Case, targets: Mapping[Symbol, tuple[Expr, Expr, Bindings]]) -> Verdict:
     """Each target has the derived rate, the form of it to show, and what printed names mean."""
     analysis = case.analysis
     setting = Setting(analysis.domain, analysis.model.values)

@@ -11,7 +11,7 @@ from ..algebra.elimination import ZERO
 from ..algebra.prose import listed, say
 from ..derive.record import R0
 from .case import R0_NAMES, Bindings, Case
-from .diagnosis import diagnose_point
+from .diagnosis import Finding, diagnose_point
 from .diagnosis.balance import Balance
 from .identity import Judgement, Setting, compare
 from .verdict import Pair, Verdict
@@ -37,7 +37,7 @@ def check_equilibrium(case: Case) -> Verdict:
 def _disease_free(case: Case) -> Verdict:
     dfe, printed = case.analysis.dfe, case.claim.formulas
     setting = case.setting_at_rest(with_r0=False)
-    parts = []
+    parts: list[tuple[Pair, Judgement]] = []
     for choice in ({}, *dfe.others):
         point = dfe.formulas() | choice
         found = [
@@ -98,7 +98,7 @@ def _endemic(case: Case) -> Verdict:
             "It fails with {} at the disease-free value, but the paper may mean another.",
             Symbol(moving[0]),
         )
-    diagnosis = ()
+    diagnosis: tuple[Finding, ...] = ()
     if judgement.verdict == "refuted":
         diagnosis = diagnose_point(
             {s: case.written(x, bindings) for s, x in printed.items()}, analysis
@@ -144,8 +144,10 @@ def _by_substitution(
             return replace(judgement, explanation=say(words, state))
         found.append(judgement)
     if negative := [state for state, x in point.items() if setting.domain.sign(x) == -1]:
-        words = say("It makes {} negative at every admissible value.", listed(negative))
-        return replace(compare(point[negative[0]], -point[negative[0]], setting), explanation=words)
+        reason = say("It makes {} negative at every admissible value.", listed(negative))
+        return replace(
+            compare(point[negative[0]], -point[negative[0]], setting), explanation=reason
+        )
     if not balance.complete or any(judgement.verdict != "confirmed" for judgement in found):
         return Judgement(
             "undecided",

@@ -17,7 +17,7 @@ from ..errors import InputError
 from .case import Case
 from .diagnosis import Finding, diagnose_formula
 from .figures import NO_VALUES, judge_figure
-from .identity import Setting
+from .identity import Judgement, Setting
 from .verdict import Pair, Verdict
 
 _LETTERS = {"F": "F", "V": "V", "-V": "Sigma", "ngm": "K", "jacobian": "J", "general-jacobian": "J"}
@@ -108,7 +108,7 @@ def _against(case: Case, diagnose: bool) -> Verdict:
     else:
         setting, bindings = case.setting_at_rest(with_r0=of != "jacobian"), case.at_rest
     value = setting.dfe.evaluator(setting.domain.where) if setting.dfe else None
-    parts: list = []
+    parts: list[tuple[Pair, Judgement]] = []
     diagnosis: list[Finding] = []
     for key, (row, column) in _places(case, rows).items():
         derived = rows[row].get(column, ZERO)
@@ -117,7 +117,7 @@ def _against(case: Case, diagnose: bool) -> Verdict:
         if claim.kind == "matrix":
             subject = Symbol(f"{_LETTERS[of]}_{key[0] + 1}x{key[1] + 1}")  # type: ignore[index]
         if key in claim.figures:
-            if (number := value and value.number(derived)) is None:
+            if (number := value.number(derived) if value else None) is None:
                 return case.undecided(NO_VALUES)
             part = judge_figure(subject, claim.figures[key], number, setting.values)
         else:

@@ -31,7 +31,8 @@ def check_r0(case: Case) -> Verdict:
     derived = None
     if r0.powered is not None:
         derived = r0.powered if power == r0.power else r0.expression**power
-    parts, diagnosis = [], ()
+    parts = []
+    diagnosis: tuple[Finding, ...] = ()
     for printed in case.claim.formulas.values():
         judgement = (
             _by_value(case, printed, setting)
@@ -109,7 +110,8 @@ def check_growth(case: Case) -> Verdict:
     setting = replace(setting, domain=setting.domain.given(where=where))
     bindings = {**case.at_rest, rate: growth.rate}
     derived = growth.expression**power
-    parts, diagnosis = [], ()
+    parts = []
+    diagnosis: tuple[Finding, ...] = ()
     for printed in case.claim.formulas.values():
         judgement = case.judge(printed, derived, bindings, setting)
         if judgement.verdict == "refuted" and (cycle := growth.basic.power) > 1:

@@ -4,17 +4,19 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Callable
+from dataclasses import replace
 
 import sympy
 from sympy import Expr, Symbol
 
 from ..algebra.balls import MissingValue, exact, sample_points
+from ..algebra.domain import Domain
 from ..algebra.elimination import ZERO
 from ..algebra.named import Where
 from ..algebra.prose import say
 from ..derive.record import R0, rounded
 from .case import Case
-from .diagnosis import diagnose_formula
+from .diagnosis import Finding, diagnose_formula
 from .figures import NO_VALUES, judge_figure
 from .identity import Judgement, compare
 from .verdict import Pair, Verdict
@@ -96,9 +98,9 @@ def _in_symbols(case: Case, varied: tuple[Symbol, ...], subject: sympy.Basic) ->
         for gap in (critical - low, high - critical)
         if gap.is_finite is not False and not gap.has(sympy.oo)
     ]
-    domain = type(setting.domain)(setting.domain.ranges, conditions, setting.domain.where)
+    domain = Domain(setting.domain.ranges, conditions, setting.domain.where)
     there = setting.domain.where.expand(r0.powered).xreplace(change)
-    found = compare(there, sympy.S.One, type(setting)(domain, setting.values, setting.dfe))
+    found = compare(there, sympy.S.One, replace(setting, domain=domain))
     words = {
         "confirmed": "At this value {} is exactly one.",
         "refuted": "At this value {} is not one.",
@@ -110,7 +112,8 @@ def _in_symbols(case: Case, varied: tuple[Symbol, ...], subject: sympy.Basic) ->
 
 def check_sensitivity(case: Case) -> Verdict:
     """Normalised indices of R0, as numbers or as formulas."""
-    claim, parts, diagnosis = case.claim, [], ()
+    claim, parts = case.claim, []
+    diagnosis: tuple[Finding, ...] = ()
     for parameter, figure in claim.figures.items():
         index = _index(case, parameter)
         if index is None:

@@ -64,7 +64,8 @@ def verdict(tmp_path, claim, head=SEIR):
         ("kind = 'matrix'; of = 'V'; printed = [['k + m', 0], [0, 'g']]", "equivalent"),
         ("kind = 'matrix'; of = 'V'; printed = [['k + m', 0], ['k', 'g']]", "refuted"),
         (
-            "kind = 'entry'; of = 'general-jacobian'; row = 'S'; column = 'S'; printed = '-b*I - m'",
+            "kind = 'entry'; of = 'general-jacobian'; row = 'S'; column = 'S'; "
+            "printed = '-b*I - m'",
             "confirmed",
         ),
         ("kind = 'number'; of = 'endemic'; printed = { S = '1.60', I = '3.83' }", "confirmed"),
