@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 import sympy
 
 from ..algebra.prose import Text, listed, say
-from ..derive.analysis import SECTIONS, TITLES, Analysis
-from ..derive.record import Equation, Step, Table, defining, rounded
+from ..derive.analysis import SECTIONS, TITLES
+from ..derive.record import Equation, Result, Step, Table, defining, rounded
 from ..model.model import Model
 
 if TYPE_CHECKING:
@@ -77,17 +77,22 @@ class Document:
     blocks: tuple[Block, ...]
 
 
-def account(analysis: Analysis, section: str) -> list[Step]:
+def account(result: Result) -> list[Step]:
     """Every step of one result."""
-    return [step for step in analysis.section(section).steps() if not step.recap]
+    return [step for step in result.steps() if not step.recap]
 
 
-def summary_of(analysis: Analysis, section: str) -> list[Step]:
-    steps = list(analysis.section(section).steps())
+def summary_of(result: Result) -> list[Step]:
+    steps = list(result.steps())
     return [step for step in steps if step.headline] or steps
 
 
-def abridged(step: Step) -> Iterator[Step]:
+def abridged(blocks: Iterable[Block]) -> tuple[Block, ...]:
+    groups = (_shortened(block) if isinstance(block, Step) else [block] for block in blocks)
+    return tuple(block for group in groups for block in group)
+
+
+def _shortened(step: Step) -> Iterator[Step]:
     """A very long list gives its first lines, and says how many it leaves out."""
     count = len(step.table.rows if step.table else step.equations)
     if count <= _MOST_LISTED:
@@ -111,20 +116,22 @@ def report(checked: Checked, fallback_title: str) -> Document:
     blocks += [Heading(1, ("The model",), "model"), *model_steps(study.model)]
     blocks += [Step(f.text, f.equations, headline=True) for f in checked.units]
     for section in SECTIONS:
-        blocks += [Heading(1, (TITLES[section],), section), *account(checked.analysis(), section)]
+        blocks += [
+            Heading(1, (TITLES[section],), section),
+            *account(checked.analysis().section(section)),
+        ]
     for count, name in enumerate(study.variants):
         blocks.append(Heading(1, say("Variant: {}", name), f"variant-{count}"))
         blocks += [Step((text,), headline=True) for text in [study.descriptions.get(name)] if text]
         analysis = checked.analysis(name)
-        blocks += [step for part in ("odes", "dfe", "r0") for step in summary_of(analysis, part)]
+        blocks += [
+            step for part in ("odes", "dfe", "r0") for step in summary_of(analysis.section(part))
+        ]
     if checked.verdicts:
         blocks.append(Heading(1, ("The claims, one by one",), "claims"))
     for count, verdict in enumerate(checked.verdicts):
         blocks += [claim_heading(verdict, f"claim-{count}"), *claim_blocks(verdict)]
-    short = [
-        b for block in blocks for b in (abridged(block) if isinstance(block, Step) else [block])
-    ]
-    return Document(study.model.name or fallback_title, study.paper, tuple(short))
+    return Document(study.model.name or fallback_title, study.paper, abridged(blocks))
 
 
 def overview(studies: Sequence[tuple[str, Checked]]) -> Document:

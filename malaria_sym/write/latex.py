@@ -51,7 +51,7 @@ def latex_document(document: Document) -> str:
 
 def fragment(analysis: Analysis, section: str) -> str:
     """One result's derivation, to paste or \\input. It needs only amsmath."""
-    return "\n".join(_Setter(standalone=False).blocks(account(analysis, section)))
+    return "\n".join(_Setter(standalone=False).blocks(account(analysis.section(section))))
 
 
 class _Setter:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..derive.analysis import TITLES, Analysis
-from ..derive.record import Result, Step
+from ..derive.record import Result
 from ..model.model import Model
 from ..verify.verdict import Checked, Verdict
 from . import document
@@ -12,27 +12,26 @@ from .html import html_blocks, style
 
 
 def html(shown: Model | Analysis | Result | Checked | Verdict) -> str:
-    blocks = [
-        short
-        for block in _blocks(shown)
-        for short in (document.abridged(block) if isinstance(block, Step) else [block])
-    ]
+    blocks = document.abridged(_blocks(shown))
     return "\n".join([style(), '<div class="malaria-sym">', *html_blocks(blocks), "</div>"])
 
 
 def _blocks(shown: Model | Analysis | Result | Checked | Verdict) -> list[Block]:
     match shown:
         case Model():
-            steps = [*document.model_steps(shown), *document.account(Analysis(shown), "odes")]
+            steps = [*document.model_steps(shown), *document.account(Analysis(shown).odes)]
             return [*([Heading(2, (shown.name,))] if shown.name else []), *steps]
         case Analysis():  # only the quick results: the others are derived when they are asked for
             return [
                 block
                 for section in ("dfe", "r0")
-                for block in (Heading(2, (TITLES[section],)), *document.summary_of(shown, section))
+                for block in (
+                    Heading(2, (TITLES[section],)),
+                    *document.summary_of(shown.section(section)),
+                )
             ]
         case Result():
-            return [step for step in shown.steps() if not step.recap]
+            return list(document.account(shown))
         case Checked():
             return list(document.verdict_overview(shown, linked=False))
     return [document.claim_heading(shown), *document.claim_blocks(shown)]

@@ -14,7 +14,7 @@ import typer
 
 from ..algebra.prose import Text
 from ..derive.analysis import TITLES, Analysis
-from ..derive.record import Equation, Step, Table
+from ..derive.record import Equation, Result, Step, Table
 from . import document
 from .document import Block, Comparison, Heading, Marked
 from .notation.plain import plain_formula, plain_text
@@ -29,19 +29,15 @@ _INDENT = "    "
 
 
 def show_results(analysis: Analysis, sections: list[str], full: bool) -> None:
-    page = _Page()
     if analysis.model.name:
-        page.show([Step((analysis.model.name,))])
+        _Page().show([Step((analysis.model.name,))])
     for section in sections:
-        if full:
-            steps = document.account(analysis, section)
-        else:
-            steps = [
-                s
-                for step in document.summary_of(analysis, section)
-                for s in document.abridged(step)
-            ]
-        page.show([Heading(1, (TITLES[section],)), *steps])
+        show_result(TITLES[section], analysis.section(section), full)
+
+
+def show_result(title: str, result: Result, full: bool) -> None:
+    steps = document.account(result) if full else document.abridged(document.summary_of(result))
+    _Page().show([Heading(1, (title,)), *steps])
 
 
 def show_verdicts(checked: Checked, full: bool) -> None:

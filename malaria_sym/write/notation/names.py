@@ -32,10 +32,8 @@ _SPECIAL = {c: f"\\{c}" for c in "#$%&_{}"} | {
     "…": r"\dots{}",
     "°": r"\textdegree{}",
 }
-_SPECIAL |= {
-    c: rf"\{name}{{}}"
-    for c, name in zip("ßøØæÆœŒłŁı", ["ss", "o", "O", "ae", "AE", "oe", "OE", "l", "L", "i"], strict=True)
-}  # noqa: SIM905
+_LIGATURES = ("ss", "o", "O", "ae", "AE", "oe", "OE", "l", "L", "i")
+_SPECIAL |= {c: rf"\{name}{{}}" for c, name in zip("ßøØæÆœŒłŁı", _LIGATURES, strict=True)}
 _SPECIAL |= {
     c: f"${code}$"
     for c, code in {
@@ -67,11 +65,9 @@ def _character(c: str) -> str:
     if base.isascii() and base.isalpha() and all(mark in _DIACRITICS for mark in marks):
         return functools.reduce(lambda text, m: f"\\{_DIACRITICS[m]}{{{text}}}", marks, base)
     simple = unicodedata.normalize("NFKC", c)
-    if script := {"<sub>": "_", "<sup": "^"}.get(
-        unicodedata.decomposition(c)[:5].removesuffix("e")
-    ):
-        if simple.isascii() and simple.isalnum():
-            return f"${{}}{script}{{{simple}}}$"
+    script = {"<sub>": "_", "<super>": "^"}.get(unicodedata.decomposition(c).partition(" ")[0])
+    if script and simple.isascii() and simple.isalnum():
+        return f"${{}}{script}{{{simple}}}$"
     if spelt := letter(c):
         return f"${_word(spelt)}$"
     return f"{{[}}U+{ord(c):04X}{{]}}"
@@ -101,10 +97,10 @@ def _script(word: str) -> str:
 
 def _word(word: str) -> str:
     if word in _COMMANDS:
-        return f"\\{word} ".rstrip()
+        return f"\\{word}"
     for suffix, command in _ACCENTS.items():
         base = word.removesuffix(suffix)
-        if base != word and (base in _COMMANDS or len(base) == 1):
-            if suffix != "cal" or base.isupper():
-                return f"\\{command}{{{_word(base)}}}"
+        takes = len(base) == 1 and (base.isupper() or suffix != "cal")
+        if base != word and (takes or (base in _COMMANDS and suffix != "cal")):
+            return f"\\{command}{{{_word(base)}}}"
     return word if len(word) == 1 else f"\\mathrm{{{word or '?'}}}"
