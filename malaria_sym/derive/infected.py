@@ -21,10 +21,16 @@ class Role:
 
 
 def infected_states(model: Model) -> tuple[Symbol, ...]:
-    """The infected compartments, as declared."""
-    if not model.infected:
-        raise InputError("no-infection", "the model names no infected compartment", model.origin)
-    return model.infected
+    """The infected compartments, as declared or else as the graph shows them."""
+    if model.infected:
+        return model.infected
+    from .transmission import Transmission
+
+    if found := Transmission(model, lambda rate: _degree(model, rate) > 1).infected():
+        return found
+    cause = "no cycle of transmission was found, so the infected compartments are not known"
+    hint = "Name them with --infected A,B, or with `infected` in a model file."
+    raise InputError("no-infection", cause, model.origin, hint)
 
 
 def split(model: Model, infected: tuple[Symbol, ...]) -> tuple[Role, ...]:
