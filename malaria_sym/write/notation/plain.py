@@ -74,7 +74,8 @@ class _Plain(StrPrinter):
         return " ".join(map(self._print, product.args))
 
     def _print_Inverse(self, inverse: Expr) -> str:
-        return f"{self._print(inverse.arg)}^-1"
+        inner = self._print(inverse.arg)
+        return f"{inner}^-1" if inverse.arg.is_symbol else f"({inner})^-1"
 
     def _print_MatrixBase(self, matrix: sympy.MatrixBase) -> str:
         rows = (", ".join(map(self._print, row)) for row in matrix.tolist())
