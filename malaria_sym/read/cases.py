@@ -10,7 +10,7 @@ from ..derive.estimation import Cases
 from ..errors import InputError, Origin, suggestion
 from .dates import UNIT_WORDS, is_time, read_times
 from .text import display_name, read_text
-from .values import Row, _rows
+from .values import Row, csv_rows
 
 _TIME_HEADINGS = ("date", "tanggal", "time", "waktu", *UNIT_WORDS, "t", "period")
 _COUNT_HEADINGS = ("cases", "case", "kasus", "incidence", "count", "jumlah", "positive", "infected")
@@ -23,7 +23,7 @@ _FORM = "Give a column of dates or times and a column of counts."
 def read_cases(path: str | Path, column: str | None = None, time: str | None = None) -> Cases:
     """`column` and `time` choose the counts and the times by their headings."""
     origin = Origin(display_name(path))
-    rows = _rows(read_text(path), origin.file)
+    rows = csv_rows(read_text(path), origin.file)
     start = next((place for place, row in enumerate(rows) if _is_data(row)), None)
     if start is None:
         raise InputError("bad-csv", "the file has no row with a time and a count", origin, _FORM)

@@ -27,7 +27,7 @@ Row = tuple[list[str], Origin]
 def read_values(path: str | Path) -> dict[str, Expr]:
     """One parameter a row, with or without headings; or a row of names over a row of values."""
     text, file = read_text(path), display_name(path)
-    rows = _rows(text, file)
+    rows = csv_rows(text, file)
     pairs = _under_headings(rows)
     if pairs is None:
         pairs = _without_headings(rows)
@@ -42,7 +42,7 @@ def read_values(path: str | Path) -> dict[str, Expr]:
     return values
 
 
-def _rows(text: str, file: str) -> list[Row]:
+def csv_rows(text: str, file: str) -> list[Row]:
     """The rows that hold something, less the columns that hold nothing."""
     lines = text.split("\n")
     declared = re.match(r'"?sep=(.)', lines[0])
