@@ -78,5 +78,5 @@ def command(
         typer.echo(f"{found.samples} uniform samples, seed {seed}.")
         if found.first_order is None:
             typer.echo(
-                f"R0 is not defined everywhere: PRCC drops {found.dropped} samples; Sobol needs all."
+                f"R0 is undefined in places: PRCC drops {found.dropped} samples; Sobol needs all."
             )

@@ -176,6 +176,8 @@ def symbolic_coefficients(
     a = sympy.Add(*(slope * direction.get(state, ZERO) for state, slope in second.items()))
     a = sympy.factor_terms(a)
     b = Linearisation(r0.dfe.point, [parameter], model.where).gradient(along).get(parameter, ZERO)
+    if a.has(sympy.Derivative):  # the slope of an unknown function, which may have either sign
+        return Coefficients(right, left, a, b, None, None, None)
     found = Coefficients(right, left, a, b, None, None, forms.domain.sign(a))
     with contextlib.suppress(OverBudget, ZeroDivisionError):
         return _at_threshold(found, parameter, forms)

@@ -63,7 +63,9 @@ class Control(Result):
                 tuple(Equation(control[0], formula) for control, formula in self.formulas.items()),
                 headline=self.critical is None and len(self.formulas) == 1,
             )
-        if self.critical is None:
+        if self.critical == ():
+            yield Step(say("No parameter changes {}.", R0), headline=True)
+        elif self.critical is None:
             yield Step(say("Critical values are not computed: {}.", self.reason), headline=True)
         else:
             yield from self._critical_steps(self.critical)
@@ -168,7 +170,7 @@ def control(
     values, goal = r0.dfe.parameter_values, 1.0
     if baseline is not None:
         with needing_values(analysis.model):
-            values = _filled(r0, chosen)
+            values = _filled(r0, chosen) if controls else values
             goal = float(r0.ball(values)) / baseline
         if not goal > 0:
             raise InputError(
@@ -189,7 +191,8 @@ def control(
     if baseline is None:
         forms = ThresholdForms(analysis.model, r0, analysis.domain, r0.dfe)
         # A parameter that only scales R0 has a formula that says little, so it comes last.
-        chosen.sort(key=lambda tied: _only_scales(tied, r0))
+        futile = {c.parameters for c in critical or () if not c.crossings}
+        chosen.sort(key=lambda tied: (tied in futile, _only_scales(tied, r0)))
         with contextlib.suppress(OverBudget):
             within(
                 analysis.budget / 3,
@@ -212,8 +215,12 @@ def control(
 
 
 def _filled(r0: Reproduction, controls: list[Tied]) -> dict[Symbol, Expr]:
-    """The model's values, with one for each parameter that cancels from R0's relative change."""
-    values = dict(r0.dfe.parameter_values)
+    """The model's values, with zero for a control that has none.
+
+    A parameter that cancels from R0's relative change needs no value, and is given any.
+    """
+    absent = {parameter: ZERO for tied in controls for parameter in tied}
+    values = absent | r0.dfe.parameter_values
     if r0.powered is None:
         return values
     with contextlib.suppress(OverBudget):

@@ -73,7 +73,7 @@ def _candidates(
     """The values at which some eigenvalue of K equals the goal; None if that is not rational."""
     unknown = sympy.Dummy("u")
     at = Linearisation({**values, **dict.fromkeys(control, unknown)}, (), r0.where).value
-    roots = []
+    roots: list[float] = []
     for block in r0.blocks:
         if block.core.rows > _LARGEST_CORE_EXACT:
             return None

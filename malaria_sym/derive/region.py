@@ -107,9 +107,9 @@ def _is_kept(model: Model, share: Bound, shares: list[Bound], domain: Domain) ->
     rate = model.where.expand(sympy.Add(*(model.odes[state] for state in share.states)))
     others = _inside([other for other in shares if other != share], domain)
     trials = [{s: share.limit - share.total + s} for s in share.states[:3]]
-    if share.limit.is_Symbol:
+    if isinstance(share.limit, Symbol):
         trials.append({share.limit: share.total})
-    if share.limit.is_Number:  # the states are then shares of their own sum
+    if isinstance(share.limit, sympy.Number):  # the states are then shares of their own sum
         trials.append({s: s * share.limit / share.total for s in share.states})
     return any(others.sign(rate.xreplace(trial)) in (0, -1) for trial in trials)
 

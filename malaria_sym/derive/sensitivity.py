@@ -28,8 +28,9 @@ if TYPE_CHECKING:
     from .analysis import Analysis
 
 _MOST_SYMBOLIC = 30
+_MOST_NAMES = 20
 _LARGEST_EXPANDED = 700
-_LONGEST_SHOWN = 30
+_LONGEST_SHOWN = 22
 _MOST_ROWS = 25
 _LEADING = 5
 
@@ -81,7 +82,11 @@ class Sensitivity(Result):
             say("{} at the given values, in order of size, are", which),
             table=Table((say("parameter"), say("index")), rows),
         )
-        leading: list[Text] = [say("{} ({})", p, f"{x:+.3g}") for p, x in shown[:_LEADING]]
+        leading: list[Text] = [
+            say("{} ({})", p, f"{x:+.3g}")
+            for p, x in shown[:_LEADING]
+            if x or not any(self.values.values())
+        ]
         yield Step(
             say("{} is most sensitive to {}.", R0, listed(leading)), headline=True, recap=True
         )
@@ -104,7 +109,8 @@ def sensitivity(analysis: Analysis) -> Sensitivity:
         reason = str(error)
     formulas: dict[Symbol, Expr] = {}
     signs: dict[Symbol, int] = {}
-    if len(r0.blocks) == 1 and not r0.dfe.implicit and len(parameters) <= _MOST_SYMBOLIC:
+    small = len(parameters) <= _MOST_SYMBOLIC and len(r0.where) <= _MOST_NAMES
+    if small and len(r0.blocks) == 1 and not r0.dfe.implicit:
         forms = ThresholdForms(analysis.model, r0, analysis.domain, r0.dfe)
         with contextlib.suppress(OverBudget):
             within(analysis.budget / 2, lambda: _in_symbols(r0, parameters, forms, formulas, signs))
@@ -183,10 +189,11 @@ def _in_symbols(
     (block,), domain = r0.blocks, forms.domain
     slopes = Linearisation({}, parameters, Where(r0.where), lambda symbol, _: symbol)
     for parameter in parameters:
+        changes = [slopes.gradient(entry).get(parameter, ZERO) for entry in block.core]
+        if any(change.has(sympy.Derivative) for change in changes):
+            continue  # it acts through an unknown function
         # The radius of a non-negative matrix moves as its entries do.
-        moves = {
-            domain.sign(parameter * slopes.gradient(e).get(parameter, ZERO)) for e in block.core
-        }
+        moves = {domain.sign(parameter * change) for change in changes}
         sign = (moves - {0}).pop() if len(moves - {0}) == 1 else None
         if block.powered is not None:
             index = _index(block, parameter, slopes, forms)

@@ -233,7 +233,8 @@ def _conclusion(result: Stability) -> Iterator[Step]:
         text = say("{}Stability of the disease-free equilibrium is not settled in general.", start)
     elif "threshold" in statuses:
         text = say(
-            "The disease-free equilibrium is unstable if {}, and locally asymptotically stable if {}{}",
+            "The disease-free equilibrium is unstable if {}, "
+            "and locally asymptotically stable if {}{}",
             ABOVE_ONE,
             BELOW_ONE,
             " and" if needs else ".",

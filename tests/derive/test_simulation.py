@@ -1,0 +1,37 @@
+import numpy as np
+import pytest
+import sympy
+from reference import shared
+from simulated import analysed
+
+from malaria_sym.derive.analysis import Analysis
+from malaria_sym.derive.simulation import METHODS, simulate
+from malaria_sym.errors import InputError
+
+PAPER = {"S_h": 300, "E_h": 50, "I_h": 10, "R_h": 0, "S_m": 2000, "E_m": 100, "I_m": 50}
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_the_peaks_of_the_fumigation_paper(method):
+    peaks = simulate(shared("fumigation"), 30, 2, PAPER, method).peaks
+    assert [round(peaks[state].time, 1) for state in sympy.symbols("I_h I_m")] == [12.1, 12.9]
+
+
+def test_an_epidemic_has_its_known_peak_and_final_size():
+    model = shared("closed_sir").model.with_values({"beta": 2, "gamma": 1})
+    run = simulate(Analysis(model), 60, initial={"S": 999, "I": 1, "R": 0})
+    left = run.final[sympy.Symbol("S")]
+    assert np.log(999 / left) == pytest.approx(2 * (1000 - left) / 1000)
+    assert run.peaks[sympy.Symbol("I")].value == pytest.approx(500 - 500 * np.log(999 / 500))
+
+
+def test_with_no_initial_state_an_outbreak_is_seeded():
+    analysis = shared("manokwari")
+    run = simulate(analysis, 20_000)
+    assert "seeded" in run.notes[-1]
+    assert run.final == pytest.approx(analysis.endemic.points[0].values, rel=1e-6)
+
+
+def test_blow_up_is_bad_input():
+    with pytest.raises(InputError, match="simulation-failed"):
+        simulate(analysed('flows = "-> I : I**3"\ninitial = {I = 1}'), 10)
