@@ -24,6 +24,12 @@ _BASES = {
     "sampled": "by sampling at high precision",
     "numeric": "numerically",
 }
+EQUATION_LABEL = "equation-"
+_MAIN_RESULTS = {
+    "odes": "the equations",
+    "dfe": "the disease-free equilibrium",
+    "r0": "the basic reproduction number",
+}
 _MOST_LISTED = 60
 _SHOWN_OF_MANY = 24
 _LARGEST_SHORT_DENOMINATOR = 10_000
@@ -34,7 +40,7 @@ class Outcome(str):
 
 
 class Link(str):
-    """Words that point to the heading labelled `target`, or to another report if `outside`."""
+    """Words that point to the heading or equation `target`, or to another report if `outside`."""
 
     target = ""
     outside = False
@@ -50,6 +56,13 @@ class Link(str):
 class Heading:
     level: int
     text: Text
+    label: str = ""
+
+
+@dataclass(frozen=True)
+class Labelled(Step):
+    """A step whose first equation a Link can point to."""
+
     label: str = ""
 
 
@@ -111,15 +124,14 @@ def report(checked: Checked, fallback_title: str) -> Document:
     """The verdicts first, then the model, each derivation, the variants and each claim."""
     study = checked.study
     blocks: list[Block] = [Step((study.description,), headline=True)] if study.description else []
+    accounts = {section: account(checked.analysis().section(section)) for section in SECTIONS}
+    blocks += _guide(accounts)
     if checked.verdicts:
         blocks += [Heading(1, ("Verdicts",), "verdicts"), *verdict_overview(checked)]
     blocks += [Heading(1, ("The model",), "model"), *model_steps(study.model)]
     blocks += [Step(f.text, f.equations, headline=True) for f in checked.units]
-    for section in SECTIONS:
-        blocks += [
-            Heading(1, (TITLES[section],), section),
-            *account(checked.analysis().section(section)),
-        ]
+    for section, steps in accounts.items():
+        blocks += [Heading(1, (TITLES[section],), section), *steps]
     for count, name in enumerate(study.variants):
         blocks.append(Heading(1, say("Variant: {}", name), f"variant-{count}"))
         blocks += [Step((text,), headline=True) for text in [study.descriptions.get(name)] if text]
@@ -132,6 +144,21 @@ def report(checked: Checked, fallback_title: str) -> Document:
     for count, verdict in enumerate(checked.verdicts):
         blocks += [claim_heading(verdict, f"claim-{count}"), *claim_blocks(verdict)]
     return Document(study.model.name or fallback_title, study.paper, abridged(blocks))
+
+
+def _guide(accounts: dict[str, list[Step]]) -> Iterator[Step]:
+    """A sentence that points to the main formulas, which it labels in `accounts`."""
+    links = []
+    for section, words in _MAIN_RESULTS.items():
+        steps = accounts[section]
+        for place, step in enumerate(steps):
+            if step.headline and step.equations and step.equations[0].relation == "=":
+                label = f"{EQUATION_LABEL}{section}"
+                steps[place] = Labelled(step.text, step.equations, step.table, True, label=label)
+                links.append((Link.to(label, words),))
+                break
+    if links:
+        yield Step(say("The main results are {}.", listed(links)), headline=True)
 
 
 def overview(studies: Sequence[tuple[str, Checked]]) -> Document:
@@ -215,7 +242,7 @@ def model_steps(model: Model) -> Iterator[Step]:
 
 
 def claim_heading(verdict: Verdict, label: str = "") -> Heading:
-    source = f" ({verdict.claim.source})" if verdict.claim.source else ""
+    source = f", {verdict.claim.source}" if verdict.claim.source else ""
     return Heading(2, (f"{verdict.id}{source}: ", Outcome(verdict.verdict)), label)
 
 
@@ -274,6 +301,16 @@ def _marked(mark: Mark) -> Marked:
     name = f"{mark.abbreviation} = " if mark.abbreviation else ""
     text = mark.text
     return Marked(name + text[: mark.start], text[mark.start : mark.end], text[mark.end :])
+
+
+def headings(table: Table) -> tuple[Text, ...]:
+    """Each with a capital letter."""
+    return tuple(
+        (cell[0][:1].upper() + cell[0][1:], *cell[1:])
+        if cell and isinstance(cell[0], str)
+        else cell
+        for cell in table.header
+    )
 
 
 def ending(following: Block | None) -> str:

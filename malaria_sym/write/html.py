@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import itertools
+import re
 from collections.abc import Iterator, Sequence
 from html import escape
 from importlib import resources
@@ -13,7 +14,18 @@ import sympy
 
 from ..algebra.prose import Text
 from ..derive.record import Equation, Step, Table
-from .document import Block, Comparison, Document, Heading, Link, Marked, Outcome, ending
+from .document import (
+    Block,
+    Comparison,
+    Document,
+    Heading,
+    Labelled,
+    Link,
+    Marked,
+    Outcome,
+    ending,
+    headings,
+)
 from .notation.display import rows
 from .notation.lines import extent, lines
 from .notation.tex import tex
@@ -22,6 +34,7 @@ from .notation.tex import tex
 _DISPLAY_WIDTH = 40.0
 _PIECE_WIDTH = 22.0
 _MOST_OPEN_EQUATIONS = 12
+_CAPITAL_GREEK = re.compile(r"<mi>(?=&#x003(?:9[1-9A-F]|A[0-9]);)")
 
 
 def html_document(document: Document) -> str:
@@ -68,7 +81,7 @@ def _math(code: str, display: bool = False) -> str:
 
     for sized in (r"\bigl", r"\bigr", r"\Bigl", r"\Bigr", r"\big", "[2.2ex]"):
         code = code.replace(sized, "")
-    inner = convert(code).partition(">")[2]
+    inner = _CAPITAL_GREEK.sub('<mi mathvariant="normal">', convert(code).partition(">")[2])
     return ('<math displaystyle="true">' if display else "<math>") + inner
 
 
@@ -97,7 +110,8 @@ def _step(step: Step, stop: str, numbers: Iterator[int]) -> str:
     wide = any(extent(equation.right) > 3 * _DISPLAY_WIDTH for equation in step.equations)
     if not step.headline and (count > _MOST_OPEN_EQUATIONS or wide):
         return f"<details><summary>{_text(step.text)}</summary>\n{shown}</details>"
-    return f"<p>{_text(step.text)}</p>{shown}"
+    anchor = f' id="{step.label}"' if isinstance(step, Labelled) else ""
+    return f"<p{anchor}>{_text(step.text)}</p>{shown}"
 
 
 def _equations(equations: Sequence[Equation], stop: str, numbers: Iterator[int]) -> str:
@@ -112,7 +126,7 @@ def _equations(equations: Sequence[Equation], stop: str, numbers: Iterator[int])
 
 
 def _table(table: Table) -> str:
-    header = "".join(f"<th>{_text(cell)}" for cell in table.header)
+    header = "".join(f"<th>{_text(cell)}" for cell in headings(table))
     body = "\n".join(
         "<tr>" + "".join(f"<td>{_text(cell, len(cell) == 1)}" for cell in row) for row in table.rows
     )

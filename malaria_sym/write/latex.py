@@ -9,7 +9,20 @@ import sympy
 from ..algebra.prose import Text
 from ..derive.analysis import Analysis
 from ..derive.record import Equation, Step, Table
-from .document import Block, Comparison, Document, Heading, Link, Marked, Outcome, account, ending
+from .document import (
+    EQUATION_LABEL,
+    Block,
+    Comparison,
+    Document,
+    Heading,
+    Labelled,
+    Link,
+    Marked,
+    Outcome,
+    account,
+    ending,
+    headings,
+)
 from .notation.display import LETTER, meanings_fit_beside, rows, text_width
 from .notation.lines import extent, lines
 from .notation.names import escaped
@@ -37,6 +50,7 @@ _ARTICLE_WIDTH = 34.5
 _EQUATION_NUMBER = 4.0
 _BETWEEN_COLUMNS = 1.2
 _LONGEST_INLINE = 24.0
+_MOST_UNBROKEN_ROWS = 9
 
 
 def latex_document(document: Document) -> str:
@@ -70,7 +84,8 @@ class _Setter:
                 case Step():
                     yield self._text(block.text)
                     if block.equations:
-                        yield from self._equations(block.equations, stop)
+                        label = block.label if isinstance(block, Labelled) else ""
+                        yield from self._equations(block.equations, stop, label)
                     if block.table:
                         yield from self._table(block.table)
                 case Comparison():
@@ -92,10 +107,14 @@ class _Setter:
         if isinstance(part, Outcome):
             return rf"\textcolor{{{part}}}{{\textbf{{{part}}}}}"
         if isinstance(part, Link) and not part.outside:
+            if part.target.startswith(EQUATION_LABEL):
+                return rf"{words} (from Eq.~\ref{{{part.target}}})"
             return rf"{words} (\S\ref{{{part.target}}})"
         return words
 
-    def _equations(self, equations: Sequence[Equation], stop: str) -> Iterator[str]:
+    def _equations(
+        self, equations: Sequence[Equation], stop: str, label: str = ""
+    ) -> Iterator[str]:
         room = self._width - _EQUATION_NUMBER
         found = rows(equations, room, stop)
         beside = meanings_fit_beside(found, room)
@@ -105,23 +124,25 @@ class _Setter:
             parts = [f"{row.left} &{'' if row.left else '{}'}{first}"]
             parts += [rf"&\quad {line}" for line in rest]
             code = " \\nonumber \\\\\n".join(parts)
+            if label and not printed:
+                code += rf"\label{{{label}}}"
             if row.meaning and beside:
-                code += rf" && \text{{{self._text(row.meaning)}}}"
+                code += rf" &\qquad& \text{{{self._text(row.meaning)}}}"
             elif row.meaning:
                 box = rf"\parbox[t]{{{0.6 * room:.0f}em}}{{\raggedright\small "
                 code += f" \\\\*\n&\\quad {box}({self._text(row.meaning)})}} \\nonumber"
             printed.append(code)
-        yield from (r"\begin{align}", " \\\\\n".join(printed), r"\end{align}")
+        yield from (r"\begin{alignat}{2}", " \\\\\n".join(printed), r"\end{alignat}")
 
     def _table(self, table: Table) -> Iterator[str]:
-        cells = [table.header, *table.rows]
+        cells = [headings(table), *table.rows]
         natural = [max(map(_cell_width, column)) + 0.5 for column in zip(*cells, strict=True)]
         widths = _shared_out(natural, self._width - _BETWEEN_COLUMNS * len(natural))
         specs = ("l" if w == n else f"p{{{w:.1f}em}}" for w, n in zip(widths, natural, strict=True))
         body = []
         for row in cells:
             texts = [
-                (r"\raggedright " if w < n else "") + self._cell(cell, w - 1)
+                (r"\raggedright " if w < n else "") + self._cell(cell, w)
                 for cell, w, n in zip(row, widths, natural, strict=False)
             ]
             body.append(" & ".join(texts))
@@ -135,17 +156,20 @@ class _Setter:
     def _tabular(self, columns: str, body: Sequence[str]) -> Iterator[str]:
         """A fragment cannot count on longtable or booktabs."""
         header, *rest = (f"{row} \\tabularnewline" for row in body)
-        if self._standalone:
+        rules = (r"\toprule", r"\midrule", r"\bottomrule")
+        top, middle, bottom = rules if self._standalone else 3 * (r"\hline",)
+        long = self._standalone and (len(rest) > _MOST_UNBROKEN_ROWS or "p{" in columns)
+        if long:
             yield rf"\begin{{longtable}}{{@{{}}{columns}@{{}}}}"
-            yield from (r"\toprule", header, r"\midrule\endhead\bottomrule\endfoot")
+            yield from (top, header, rf"{middle}\endhead{bottom}\endfoot")
         else:
             yield rf"\begin{{center}}\begin{{tabular}}{{@{{}}{columns}@{{}}}}"
-            yield from (r"\hline", header, r"\hline")
+            yield from (top, header, middle)
         for row in rest:
             tall = r"\displaystyle" in row and (r"\frac" in row or r"\begin{" in row)
             gap = r"\noalign{\smallskip}" if tall or "p{" in columns else ""
             yield f"{gap if tall else ''}{row}{gap}"
-        yield r"\end{longtable}" if self._standalone else r"\hline\end{tabular}\end{center}"
+        yield r"\end{longtable}" if long else bottom + r"\end{tabular}\end{center}"
 
     def _comparison(self, comparison: Comparison) -> Iterator[str]:
         """Side by side where both fit, and otherwise one above the other."""

@@ -136,7 +136,9 @@ class _Page:
             yield from self._equation(Equation(place, entry), _INDENT)
 
     def _table(self, table: Table) -> Iterator[str]:
-        rows = [[plain_text(cell) for cell in row] for row in (table.header, *table.rows)]
+        rows = [
+            [plain_text(cell) for cell in row] for row in (document.headings(table), *table.rows)
+        ]
         widths = [max(1, *map(len, column)) for column in zip(*rows, strict=True)]
         while sum(widths) + 2 * len(widths) > self._width and max(widths) > 10:
             widths[widths.index(max(widths))] -= 1

@@ -8,7 +8,7 @@ from dataclasses import replace
 import sympy
 from sympy import Basic, Expr, Symbol
 
-from ...derive.record import Equation
+from ...derive.record import TIME, Equation
 from . import order
 from .tex import factor, head, joint, needs_brackets, raised, tex, width
 
@@ -44,7 +44,7 @@ def _pieces(formula: Basic, room: float) -> list[str]:
             sign = "- " if minus else "+ " * bool(pieces)
             pieces += _around(sign, _factor(term, room), "")
         return pieces
-    if formula.is_Mul or (formula.is_Pow and formula.exp.is_Number and formula.exp < 0):
+    if formula.is_Mul or order.is_divisor(formula):
         if order.is_negative(formula):
             return _around("- ", _factor(order.negated(formula), room), "")
         above, below = order.fraction(formula)
@@ -61,6 +61,8 @@ def _pieces(formula: Basic, room: float) -> list[str]:
         inside = [piece for part in first for piece in _around("", part, r",\,")] + last
         name = "" if isinstance(formula, sympy.Tuple) else head(formula)
         return _around(rf"{name}\Bigl(", inside, r"\Bigr)")
+    if isinstance(formula, sympy.Derivative) and formula.variables == (TIME,):
+        return _around(r"\frac{d}{dt}\Bigl(", _pieces(formula.expr, room - 2), r"\Bigr)")
     if formula.is_Relational and formula.rel_op in RELATIONS:
         right = _around(f"{RELATIONS[formula.rel_op]} ", _pieces(formula.rhs, room), "")
         return _pieces(formula.lhs, room) + right

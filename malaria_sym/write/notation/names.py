@@ -12,6 +12,7 @@ _LIKE_LATIN = "Alpha Beta Epsilon Zeta Eta Iota Kappa Mu Nu Omicron Rho Tau Chi 
 _COMMANDS = GREEK - set(_LIKE_LATIN.split())
 _ACCENTS = {"tilde": "tilde", "bar": "bar", "hat": "hat", "cal": "mathcal", "dot": "dot"}
 _MARKS = re.compile(r"(?:star|prime)+")
+_OPENING_QUOTE = re.compile(r'(?<![^\s(])"(?=\S)')
 _PLACE = re.compile(r"(\d+)x(\d+)")
 _SPECIAL = {c: f"\\{c}" for c in "#$%&_{}"} | {
     "\\": r"\textbackslash{}",
@@ -52,7 +53,8 @@ _DIACRITICS = dict(
 
 def escaped(words: str) -> str:
     """For pdflatex with no packages. A character that it cannot set is given by its code."""
-    return "".join(map(_character, unicodedata.normalize("NFC", words)))
+    curled = _OPENING_QUOTE.sub("“", words).replace('"', "”")
+    return "".join(map(_character, unicodedata.normalize("NFC", curled)))
 
 
 @functools.cache

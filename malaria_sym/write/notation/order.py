@@ -34,6 +34,11 @@ def negated(term: Expr) -> Expr:
     return sympy.Mul(*([] if lead == -1 else [-lead]), *rest, evaluate=False)
 
 
+def is_divisor(factor: Expr) -> bool:
+    """An inverse matrix is not one."""
+    return bool(factor.is_Pow and factor.is_commutative and factor.exp.is_Number and factor.exp < 0)
+
+
 def fraction(product: Expr) -> tuple[list[Expr], list[Expr]]:
     """The factors above and below the line, for a product that is not negative."""
     above, below = [], []
@@ -41,12 +46,13 @@ def fraction(product: Expr) -> tuple[list[Expr], list[Expr]]:
         if factor.is_Rational and not is_decimal(factor):
             above += [sympy.Integer(factor.p)] * (factor.p != 1)
             below += [sympy.Integer(factor.q)] * (factor.q != 1)
-        elif factor.is_Pow and factor.exp.is_Number and factor.exp < 0:
+        elif is_divisor(factor):
             inverse = sympy.Pow(factor.base, -factor.exp, evaluate=False)
             below.append(factor.base if factor.exp == -1 else inverse)
         else:
             above.append(factor)
-    return sorted(above, key=_key) or [sympy.S.One], sorted(below, key=_key)
+    above.sort(key=lambda factor: _key(factor) if factor.is_commutative else (9,))
+    return above or [sympy.S.One], sorted(below, key=_key)
 
 
 def is_decimal(number: Expr) -> bool:
@@ -79,7 +85,7 @@ def _key(formula: Expr) -> tuple[Any, ...]:
         words = tuple(part.zfill(9) if part.isdigit() else part for part in _DIGITS.split(name))
         if name[0].islower() or _CAPITAL_GREEK.match(name):
             return (2, 0, words)
-        return (4, _COMPARTMENT_LETTERS.find(name[0]) % 9 + 1, words)
+        return (4, _COMPARTMENT_LETTERS.find(name[0]), words)
     if formula.is_Pow:
         return _key(formula.base)
     inner = tuple(sorted(_key(part) for part in formula.args if isinstance(part, Expr)))

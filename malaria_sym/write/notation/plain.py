@@ -48,7 +48,7 @@ class _Plain(StrPrinter):
         return self._print(formula) if bare else f"({self._print(formula)})"
 
     def _print_Pow(self, power: Expr, rational: bool = False) -> str:
-        if power.exp.is_Number and power.exp < 0:
+        if order.is_divisor(power):
             return self._print_Mul(power)
         if power.exp == sympy.S.Half:
             return f"sqrt({self._print(power.base)})"

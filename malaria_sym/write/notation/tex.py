@@ -11,6 +11,7 @@ from sympy import Basic, Expr
 from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 
+from ...derive.record import TIME
 from . import order
 from .names import tex_name
 
@@ -25,8 +26,6 @@ _WIDTHS |= dict.fromkeys((r"\mathrm", r"\mathcal", r"\tilde", r"\bar", r"\hat", 
 
 
 class _Tex(LatexPrinter):
-    printmethod = None
-
     def _print_Symbol(self, symbol: sympy.Symbol, style: str = "plain") -> str:
         body, above = tex_name(symbol.name)
         return f"{body}^{{{above}}}" if above else body
@@ -60,7 +59,7 @@ class _Tex(LatexPrinter):
 
     def _print_Pow(self, power: Expr) -> str:
         base, exponent = power.args
-        if exponent.is_Number and exponent < 0:
+        if order.is_divisor(power):
             return self._print_Mul(power)
         if exponent == sympy.S.Half:
             return rf"\sqrt{{{self._print(base)}}}"
@@ -77,6 +76,8 @@ class _Tex(LatexPrinter):
     def _print_Derivative(self, slope: Expr) -> str:
         if slope.expr.is_Symbol and len(slope.variables) == 1:
             return rf"\frac{{d{self._print(slope.expr)}}}{{d{self._print(slope.variables[0])}}}"
+        if slope.variables == (TIME,):
+            return r"\frac{d}{dt}" + _bracketed(self._print(slope.expr))
         return super()._print_Derivative(slope)
 
     def _print_Tuple(self, parts: sympy.Tuple) -> str:

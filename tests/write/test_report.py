@@ -1,0 +1,103 @@
+import functools
+import html
+import re
+import shutil
+import subprocess
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from exported import TITLE
+from reference import MODELS, shared
+
+import malaria_sym as ms
+from malaria_sym.errors import InputError
+from malaria_sym.write import document
+from malaria_sym.write.html import html_document
+from malaria_sym.write.latex import latex_document
+from malaria_sym.write.pdf import pdf
+from malaria_sym.write.report import write_report
+
+FUMIGATION = Path(__file__).parents[2] / "derivations" / "resmawan_fumigation.toml"
+needs_tex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="TeX is not installed")
+
+
+@functools.cache
+def checked():
+    return ms.check(FUMIGATION)
+
+
+@functools.cache
+def report():
+    return replace(document.report(checked(), ""), title=TITLE + " ő β ≤ 漢 [x] $ ~ ^")
+
+
+def compiled(folder, source):
+    (folder / "a.tex").write_text(source, encoding="utf-8")
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "a.tex"]
+    done = subprocess.run(command, cwd=folder, capture_output=True, timeout=120)
+    log = done.stdout.decode(errors="replace")
+    assert done.returncode == 0, log[-1500:]
+    return log
+
+
+@needs_tex
+def test_a_report_compiles_within_the_margins(tmp_path):
+    source = latex_document(report())
+    assert r"Overfull \hbox" not in compiled(tmp_path, source)
+    assert set(re.findall(r"\\ref\{(.*?)\}", source)) <= set(
+        re.findall(r"\\label\{(.*?)\}", source)
+    )
+
+
+@needs_tex
+@pytest.mark.parametrize("name", ["patches_3", "sporogony_100"])
+def test_fragments_need_only_amsmath_and_fit_a_plain_article(tmp_path, name):
+    analysis = shared(name)
+    body = "\n".join(ms.latex(analysis, section) for section in ("odes", "totals", "dfe", "r0"))
+    source = (
+        rf"\documentclass{{article}}\usepackage{{amsmath}}\begin{{document}}{body}\end{{document}}"
+    )
+    assert r"Overfull \hbox" not in compiled(tmp_path, source)
+
+
+@needs_tex
+def test_the_summary_as_pdf(tmp_path):
+    summary = document.overview([("a b", checked())])
+    index, path = write_report(summary, tmp_path, "summary", ["html", "pdf"])
+    assert 'href="a%20b.html"' in index.read_text(encoding="utf-8")
+    assert path.read_bytes().startswith(b"%PDF")
+
+
+def test_without_tex_the_message_says_what_to_install(monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    with pytest.raises(InputError, match="Install TeX Live"):
+        pdf("")
+
+
+def test_html_is_self_contained_and_its_title_stays_text():
+    page = html_document(report())
+    assert html.escape(TITLE) in page
+    assert not re.search(r"<script|<link|<b>|src=\"(?!data:)|<m[io]>\\", page)
+    assert page.index('id="verdicts"') < page.index('id="model"')
+    assert set(re.findall('<a href="#(.*?)"', page)) <= set(re.findall(' id="(.*?)"', page))
+    assert "<mark>" in page
+
+
+@pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is not installed")
+def test_a_narrow_window_needs_no_sideways_scrolling(tmp_path):
+    probe = """<script>document.body.style.width = '340px';
+    const bar = document.querySelector('.pair mfrac').getBoundingClientRect().height;
+    document.title = [document.body.scrollWidth <= document.body.clientWidth, bar > 20]</script>"""
+    (tmp_path / "a.html").write_text(html_document(report()) + probe, encoding="utf-8")
+    options = ["--headless", "--no-sandbox", "--disable-gpu", f"--user-data-dir={tmp_path}"]
+    command = ["chromium", *options, "--dump-dom", (tmp_path / "a.html").as_uri()]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    assert "<title>true,true</title>" in done.stdout
+
+
+def test_notebook_display():
+    model = ms.load(MODELS / "closed_sir.toml")
+    refuted = next(verdict for verdict in checked().verdicts if verdict.verdict == "refuted")
+    for shown in (model, ms.analyse(model), ms.analyse(model).r0, checked(), refuted):
+        assert "<math" in shown._repr_html_()

@@ -1,0 +1,36 @@
+import sys
+
+import pytest
+from reference import MODELS, shared
+
+import malaria_sym as ms
+from malaria_sym.write.terminal import show_results, show_verdicts
+
+
+def test_the_summary_is_shorter_than_the_full_account(capsys):
+    show_results(shared("closed_sir"), ["r0"], full=False)
+    short = capsys.readouterr().out
+    show_results(shared("closed_sir"), ["r0"], full=True)
+    assert "R0 = beta/gamma" in short
+    assert len(capsys.readouterr().out) > 2 * len(short)
+
+
+@pytest.mark.parametrize(
+    ("terminal", "no_color", "coloured"), [(True, "", True), (True, "1", False), (False, "", False)]
+)
+def test_colour_and_width(capsys, monkeypatch, terminal, no_color, coloured):
+    checked = ms.check(MODELS / "closed_sir.toml", r0="2*beta/gamma")
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: terminal)
+    monkeypatch.setenv("NO_COLOR", no_color)
+    monkeypatch.setenv("COLUMNS", "50")
+    show_verdicts(checked, full=False)
+    shown = capsys.readouterr().out
+    assert "refuted" in shown
+    assert ("\x1b[" in shown) == coloured
+    assert coloured or max(map(len, shown.splitlines())) <= 50
+
+
+def test_a_title_cannot_drive_the_terminal(capsys):
+    model = ms.declare(name="a\x1b]0;b\x07", flows=["S -> I : S*I"])
+    show_results(ms.analyse(model), ["odes"], full=False)
+    assert "\x1b" not in capsys.readouterr().out
