@@ -1,0 +1,49 @@
+"""malaria-sym convert"""
+
+from __future__ import annotations
+
+import contextlib
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..algebra.budget import OverBudget
+from ..errors import InputError, Origin
+from . import options
+
+
+def command(
+    file: options.File,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output", "-o", metavar="PATH", help="The file to write, in place of standard output."
+        ),
+    ] = None,
+    infected: options.Infected = None,
+    settings: options.Set = None,
+    values: options.Values = None,
+    variant: options.Variant = None,
+    system: options.System = None,
+) -> None:
+    """Show how a file is read, as a model file that can be edited."""
+    from ..derive.analysis import Analysis
+    from ..write.files import write_whole
+    from ..write.model_file import is_writable, model_file
+
+    path = None if str(output) == "-" else output
+    if path and path.exists() and file.exists() and path.samefile(file):
+        raise InputError("bad-option", "the output would replace the input", Origin(str(file)))
+    study = options.open_study(
+        file, options.ModelOptions(infected, settings, values, variant, system)
+    )
+    with contextlib.suppress(InputError, OverBudget):
+        study = replace(study, model=study.model.with_infected(Analysis(study.model).infected))
+    if study.variants or not all(map(is_writable, study.claims)):
+        typer.echo(f"{file}: warning: variants, and claims other than R0, are left out", err=True)
+    if path:
+        write_whole(path, model_file(study))
+    else:
+        typer.echo(model_file(study), nl=False)

@@ -1,0 +1,142 @@
+import random
+import tomllib
+from pathlib import Path
+
+import pytest
+import sympy
+from printed import formula
+from reference import shared
+
+import malaria_sym
+from malaria_sym.algebra.rational import is_zero
+from malaria_sym.derive.analysis import Analysis
+from malaria_sym.errors import InputError, Origin
+from malaria_sym.read.pasted import read_pasted
+
+CASES = tomllib.loads((Path(__file__).parents[1] / "pasted.toml").read_text("utf-8"))["case"]
+SIR = {"S": "A - beta*S*I - mu*S", "I": "beta*S*I - (gamma + mu)*I"}
+FIRST, SECOND = r"A - \beta S I - \mu S", r"\beta S I - (\gamma + \mu) I"
+
+
+def read(text, system=None):
+    return read_pasted(text, Origin("paper.tex"), system)
+
+
+def has_equations(model, odes):
+    found = {str(state): model.where.expand(rate) for state, rate in model.odes.items()}
+    return list(found) == list(odes) and all(is_zero(found[s] - formula(odes[s])) for s in odes)
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
+def test_the_sample_cases(case, tmp_path):
+    path = tmp_path / "paper.tex"
+    path.write_text(case["text"], encoding="utf-8")
+    if case["verdict"] == "error":
+        with pytest.raises(InputError, match=case["names"]):
+            malaria_sym.check(path, case["r0"])
+    else:
+        assert malaria_sym.check(path, case["r0"]).verdicts[0].verdict == case["verdict"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        r"\begin{alignat}{2} S' &= @1, &\quad S(0) &= 9, \\ I' &= @2, &\quad t &> 0. \end{alignat}",
+        r"\begin{align} \dot S &= @1 & \dot I &= @2 \end{align}",
+        r"$$\dot S = @1 \tag{1a}$$ and, for the infectives, $$\dot I = @2. \quad (2)$$",
+        r"\[\left\{\begin{array}{rcl} \dfrac{{\rm d}S}{{\rm d}t} &=& @1;\\[2ex] \frac{d}{dt}I(t) &=& @2\end{array}\right.\]",
+        r"\begin{cases} S^{\prime}(t) = @1, & t \geq 0, \\ I^\prime(t) = @2, & \text{for } t>0 \end{cases}",
+        r"\def\D#1{\frac{\partial #1}{\partial t}} \begin{gather}\D S = @1 \\ \D{I} = \textcolor{red}{@2}\end{gather}",
+        r"$\frac{dS}{dt} = @1 \frac{dI}{dt} = @2$",
+        r"The model is $S' = @1$ and $I' = @2$, where $\beta > 0$.",
+        "\\begin{equation}\n\\label{e=1}\n\\begin{split}\n\\frac{dS}{dt}\n&= A - \\beta S I\n\\\\ & - \\mu S,\\\\\n"
+        "% I' = 0\n\\frac{dI}{dt}\n=\n@2\n\\end{split}\n\\end{equation}",
+        r"\begin{align}S' ={}& A - \left(\beta I \right. \\ &\left. + \mu\right) S \\ I' ={}& @2\end{align}",
+        r"\begin{align}S' &= A - \lambda S - \mu S \\ I' &= \lambda(t) S - (\gamma+\mu) I\end{align} where \(\lambda(t) = \beta I\) is the force.",
+        r"$f(I) = \beta I$. \begin{align}S' &= A - f(I) S - \mu S \\ I' &= f(I) S - (\gamma+\mu) I\end{align}",
+        r"\begin{align}S' &= @1 \\ I' &= @2 \\ N' &= A - \mu N - \gamma I\end{align}",
+        "The model\n\ndS/dt = A - beta*S*I\n   - mu*S   # births\ndI/dt = beta*S*I - (gamma + mu)*I (2)\nwhere all rates are positive.",
+        "S' = A - beta*S*I - mu*S; I' = beta*S*I - (gamma + mu)*I",
+        "Ṡ = A − βSI − μS, (1)\nİ = βSI − (γ + μ)I. (2)",
+        "dS\ndt = A − βSI − μS\ndI\ndt\n= βSI − (γ + μ)I",
+        "```\ndS/dt = A - L*S - mu*S\ndI/dt = L*S - (gamma + mu)*I\n```\nwhere L = beta*I is the force of infection.",
+        "People: dS/dt = A - L*S - mu*S\ndI/dt = L*S - (gamma + mu)*I\nWe call the force L = beta*I.",
+        "- $S' = @1$\n- $I' = @2$",
+    ],
+)
+def test_ways_to_write_one_system(text):
+    assert has_equations(read(text.replace("@1", FIRST).replace("@2", SECOND)).model, SIR)
+
+
+@pytest.mark.parametrize("name", ["fumigation", "transfusion", "awareness", "ages_2", "recovery"])
+def test_a_model_comes_back_from_latex(name):
+    model, generator = shared(name).model, random.Random(name)
+    styles = [r"\frac{d%s}{dt}", r"\dot{%s}", "%s'", r"\dfrac{\mathrm{d}%s(t)}{\mathrm{d}t}"]
+    rows = [
+        f"{generator.choice(styles) % sympy.latex(state)} &= {sympy.latex(rate)}"
+        for state, rate in model.odes.items()
+    ]
+    named = [f"${sympy.latex(d.symbol)} = {sympy.latex(d.formula)}$" for d in model.definitions]
+    rows = generator.choice([r",\\", r"\nonumber\\[2pt]" + "\n"]).join(rows)
+    again = read(rf"\begin{{align}}{rows}\end{{align}} where {', '.join(named)}.").model
+    assert has_equations(again, {str(s): str(model.where.expand(f)) for s, f in model.odes.items()})
+
+
+def test_a_printed_r0_becomes_a_claim_with_its_abbreviations(tmp_path):
+    path = tmp_path / "paper.tex"
+    path.write_text(
+        rf"\begin{{align}} S' &= {FIRST} \\ I' &= {SECOND} \end{{align}} Let $k = \gamma + \mu$. Then"
+        r"\[ \mathcal{R}_0 = \rho(FV^{-1}) = \frac{\beta S^*}{k} \approx 2.5, \quad S^* = A/\mu, \]"
+        r" and $R_0 = 1$ is the threshold, with $\beta = 0.3$ and $\mu = 1/70$."
+    )
+    checked = malaria_sym.check(path)
+    assert [verdict.verdict for verdict in checked.verdicts] == ["confirmed"]
+    assert len(checked.study.model.values) == 2
+
+
+def test_several_systems_are_listed_and_one_can_be_chosen():
+    text = rf"$$S' = -\beta S I, \quad I' = \beta S I - I$$ Then $$S' = {FIRST}, I' = {SECOND}$$"
+    with pytest.raises(InputError, match="--system"):
+        read(text)
+    assert has_equations(read(text, 2).model, SIR)
+
+
+def test_a_counter_does_not_change_r0():
+    model = read(rf"$$S' = {FIRST} \\ C' = \beta S I \\ I' = {SECOND}$$").model
+    assert is_zero(Analysis(model).r0.expanded() - formula("beta*A/(mu*(gamma + mu))"))
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (r"$$S' = A - \beta S I(t - \tau) \\ I' = \beta S I(t-\tau) - I$$", "delay"),
+        (r"$${}^C D_t^{\alpha} S = A - \beta S I \\ D^\alpha I = \beta S I - I$$", "fractional"),
+        (r"$$\frac{d^\alpha S}{dt^\alpha} = A - \beta S I$$", "fractional"),
+        (r"$$\frac{\partial S}{\partial t} = d \nabla^2 S - S I \\ I' = S I - I$$", "space"),
+        (
+            r"$$\frac{\partial i}{\partial t} + \frac{\partial i}{\partial a} = -i \\ S' = -S$$",
+            "age",
+        ),
+        (r"$$S' = A - S I \\ \epsilon \frac{dI}{dt} = S I - I$$", "one first derivative"),
+        (r"\newcommand{\x}{\x\x} $$S' = \x$$", "limit"),
+        ("There is nothing here.", "no differential equations"),
+    ],
+)
+def test_what_is_refused(text, words):
+    with pytest.raises(InputError, match=words):
+        read(text)
+
+
+def test_damaged_text_gives_a_model_or_a_message():
+    generator, outcomes = random.Random(0), set()
+    for _ in range(150):
+        text = generator.choice(CASES)["text"]
+        for _ in range(generator.randint(1, 3)):
+            place = generator.randrange(len(text))
+            insert = generator.choice(["", *"${}()=\\&,'^_/0\n"])
+            text = text[:place] + insert + text[place + generator.randint(0, 6) :]
+        try:
+            outcomes.add(bool(read(text).model.states))
+        except InputError:
+            outcomes.add(False)
+    assert outcomes == {True, False}
