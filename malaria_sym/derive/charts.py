@@ -13,6 +13,7 @@ from sympy import Expr, Symbol
 
 from ..algebra.balls import MissingValue
 from ..algebra.compiled import Array, Compiled
+from ..algebra.named import Where
 from ..algebra.prose import Text, listed, say
 from ..errors import InputError, Origin
 from .branch import BranchPoint, branches
@@ -119,10 +120,15 @@ def r0_curve(
         xs = numpy.linspace(low, high, _CURVE_POINTS)
         heights = [R0Function(r0, [parameter])(xs[None])]
     series = list(_unbroken(xs, heights[0], Series((), say("derived"))))
+    model, lacking = analysis.model, []
+    where = Where(entry for entry in model.where if entry.symbol not in model.varying) | r0.where
     for colour, (label, formula) in enumerate((printed or {}).items(), 1):
         try:
-            heights.append(Compiled([formula], [parameter], values, r0.where)(xs[None])[0])
-        except MissingValue:
+            heights.append(Compiled([formula], [parameter], values, where)(xs[None])[0])
+        except MissingValue as error:
+            lacking.append(
+                say(" {} has no value, so the curve {} is left out.", str(error.args[0]), label)
+            )
             continue
         series += _unbroken(xs, heights[-1], Series((), say("{}", label), "dashed", colour))
     finite = numpy.concatenate([row[numpy.isfinite(row)] for row in heights])
@@ -136,7 +142,7 @@ def r0_curve(
         series.append(Series(((float(values[parameter]), r0.value),), say("given value"), "dots"))
     panel = Panel((parameter,), (R0,), (low, high), (0.0, 1.08 * top), tuple(series))
     caption = say("{} against {}, with the other parameters at their given values.", R0, parameter)
-    return Chart("Reproduction number", caption, (panel,))
+    return Chart("Reproduction number", sum(lacking, caption), (panel,))
 
 
 def threshold_contour(
@@ -175,7 +181,7 @@ def threshold_contour(
 def _axes(
     analysis: Analysis, wanted: Sequence[tuple[Symbol | None, Span | None]]
 ) -> list[tuple[Symbol, Span]]:
-    """Fills in the parameters that bring R0 to one with the least change, and spans that show it."""
+    """Fills in the parameters that bring R0 to one with least change, and spans that show it."""
     r0, values = analysis.r0, analysis.dfe.parameter_values
     origin = Origin(analysis.model.origin.file)
     named = [parameter for parameter, _ in wanted if parameter is not None]

@@ -19,7 +19,8 @@ def tikz_code(drawing: Drawing) -> str:
     scale = min(1, _WIDEST / (right - left), _TALLEST / (top - bottom))
     used = {c for stroke in drawing.strokes for c in (stroke.colour, stroke.fill) if c}
     lines = [
-        rf"\begin{{tikzpicture}}[x=1pt, y=1pt, scale={scale:.3f}, transform shape, line join=round,",
+        rf"\begin{{tikzpicture}}[x=1pt, y=1pt, scale={scale:.3f}, transform shape,",
+        "  line join=round,",
         rf"  inner sep=0.5pt, font=\fontsize{{{FONT_SIZE}}}{{{FONT_SIZE + 1}}}\selectfont]",
         *(rf"\definecolor{{c{colour}}}{{HTML}}{{{colour}}}" for colour in sorted(used)),
         *map(_path, drawing.strokes),
