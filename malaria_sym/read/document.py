@@ -36,10 +36,10 @@ class Document:
         self._implicit = not any(_TIMES.search(side) for s in equations for side in s.sides)
         self._about: dict[tuple[str, str], list[Statement]] = {}
         known = set(map(id, equations))
-        for statement in (s for s in found if id(s) not in known and s.sides):
-            if statement := _as_definition(statement):
-                key = (statement.left.kind, squashed(statement.left.name))
-                self._about.setdefault(key, []).append(statement)
+        others = (_as_definition(s) for s in found if id(s) not in known and s.sides)
+        for statement in filter(None, others):
+            key = (statement.left.kind, squashed(statement.left.name))
+            self._about.setdefault(key, []).append(statement)
         self.functions: dict[str, sympy.Lambda] = {}
         self._rescope(equations)
 

@@ -1,4 +1,4 @@
-"""From ODEs to a graph: losses are paired with gains, and the flows proved to give the ODEs back."""
+"""ODEs to flows: losses are paired with gains, and the result proved to give the ODEs back."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""A LaTeX document without its comments, and with its own macros expanded. Lines keep their numbers."""
+"""LaTeX without its comments, and with its own macros expanded. Lines keep their numbers."""
 
 from __future__ import annotations
 

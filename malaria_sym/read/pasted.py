@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import contextlib
+import math
 import re
 from dataclasses import replace
 from pathlib import PurePath
-from typing import Any
 
 import sympy
 from sympy import Expr, Symbol
@@ -17,6 +17,7 @@ from ..algebra.rational import is_zero
 from ..errors import InputError, Origin
 from ..model.model import Model
 from ..model.parts import Definition, Parameter
+from ..verify.claims import Claim
 from ..verify.study import Study
 from .document import Document
 from .flows_from_equations import model_from_odes
@@ -59,16 +60,15 @@ def read_pasted(
     if lost := next((s for s in rates if s.block in blocks and not "".join(s.sides[:1])), None):
         raise InputError("bad-formula", f"the equation for {lost.left.name} is empty", lost.origin)
     start = picked[0].place if offered[1:] else 0
-    end = min((s[0].place for s in offered if s[0].place > picked[0].place), default=len(text) * 99)
+    end = min((s[0].place for s in offered if s[0].place > picked[0].place), default=math.inf)
     model = _Builder(document, _recased(picked, document, notes), origin, notes).model()
-    claims = []
+    claims: list[Claim] = []
     for statement in (s for s in found if s.left.kind == "r0" and start <= s.place < end):
         try:
             claims += _claim(statement, document, model, len(claims))
         except InputError as error:
-            notes.append(
-                f"the R0 on line {statement.origin.line} is not checked: {error.cause}. {error.hint}".strip()
-            )
+            reason = f"{error.cause}. {error.hint}".strip()
+            notes.append(f"the R0 on line {statement.origin.line} is not checked: {reason}")
     return Study(
         replace(model, notes=tuple(dict.fromkeys([*notes, *model.notes]))), claims=tuple(claims)
     )
@@ -178,9 +178,8 @@ class _Builder:
                     line = statement.origin.line
                     self._notes.append(f"{name} is taken as {formula}, from line {line}")
                 return _sorted(formula)
-            self._notes.append(
-                f"{name} stays a parameter, although line {statement.origin.line} has a formula for it"
-            )
+            line = statement.origin.line
+            self._notes.append(f"{name} stays a parameter, though line {line} has a formula for it")
         if len(numbers) == 1:
             ((value, statement),) = numbers.items()
             self._parameters[name] = Parameter(symbol, value, origin=statement.origin)
@@ -215,7 +214,7 @@ def _sorted(formula: Expr) -> list[Symbol]:
     return sorted(formula.free_symbols, key=str)
 
 
-def _claim(statement: Statement, document: Document, model: Model, count: int) -> list[Any]:
+def _claim(statement: Statement, document: Document, model: Model, count: int) -> list[Claim]:
     """The statement's formulas for R0, without the sides that only name it or give a number."""
     from .claims import r0_claim
 

@@ -13,7 +13,6 @@ from .left_sides import Left, left_side
 from .macros import argument, blank, expanded, without_comments
 from .spelling import GREEK
 
-
 _DISPLAYS = (
     "equation|align|alignat|aligned|alignedat|flalign|eqnarray|IEEEeqnarray|gather|gathered"
     "|multline|split|displaymath|math|dmath|[dr]?cases|(?:sub)?numcases|array|empheq"
@@ -34,13 +33,15 @@ _VERBS = r"is|are|be|being|denotes?|represents?|which|the|adalah"
 _PROSE = rf"\\(?:text[a-z]*|mbox|mathrm|hbox)\s*\{{[\s,~\\]*(?i:{_WORDS}|{_VERBS})\b[^{{}}]*\}}"
 _PIECE = re.compile(
     rf"(?P<stop>{_PROSE}|(?<![\w\\{{])(?i:{_WORDS})(?= )(?! *[-+*/=])"
-    rf"|(?<= )(?:{_VERBS})(?= [^\W\d])|;|(?<!\d),|,(?!\d)|\.(?=\s|$)|\\(?:Rightarrow|implies|iff)\b)"
+    rf"|(?<= )(?:{_VERBS})(?= [^\W\d])|;|(?<!\d),|,(?!\d)|\.(?=\s|$)"
+    r"|\\(?:Rightarrow|implies|iff)\b)"
     r"|(?P<gap>\\\\\*?(?:\[[^\]]{0,20}\])?|\\q?quad|\\cr\b|[&\n\t]| {2,})"
     r"|(?P<equals>(?<![<>!])(?::=|==?)|[≔≡≈]|\\(?:equiv|coloneqq|triangleq|approx)(?![A-Za-z]))"
     r"|\\(?:left|right)\s*\.|\\[A-Za-z]+|\\.|(?P<open>[(\[{])|(?P<close>[)\]}])"
 )
 _NUMBER = re.compile(
-    r"(?<=[^\s+\-*/^=(])(?:\s|\\q?quad|\\[,; ]|&|\.{2,}|…){1,80}\(\d+(?:\.\d+)*[a-z]?\)(?=[ \t]*(?:$|\\\\))",
+    r"(?<=[^\s+\-*/^=(])(?:\s|\\q?quad|\\[,; ]|&|\.{2,}|…){1,80}"
+    r"\(\d+(?:\.\d+)*[a-z]?\)(?=[ \t]*(?:$|\\\\))",
     re.M,
 )
 _EDGE = r"(?:\s|&|\\\\(?:\[[^\]]{0,20}\])?|\\q?quad|\\[,;! ]|~)"
@@ -53,6 +54,7 @@ _OPERATORS = ("+", "-", "−", "–", "*", "/", r"\times", r"\cdot", r"\left.", 
 # A fraction as it is copied from a PDF, with dS on one line and dt on the next.
 _STACKED = re.compile(r"(?<!\w)(d\w{1,8}(?:\(t\))?)(\s{1,4})dt(\s{0,4})=")
 _LEAD_IN = re.compile(r"(?:[^=]{0,200}\s)?([A-Za-z]{3,})[,:]?\s+(\S+)")
+_SENTENCE = re.compile(r"[ \t]*(?:[A-Z]?[a-z]+[,:]? [a-z]{2,}|[A-Z][a-z]{2,}\b)")
 _BULLET = re.compile(r"(?:[-*•>]\s|\(?\d+[a-z]?[.)]\s|\{\s|[⎧⎨⎩⎪])\s*")
 
 
@@ -147,23 +149,25 @@ def _bare(text: str, start: int, end: int) -> Iterator[tuple[int, str, bool]]:
             (*_OPERATORS, "=", "(")
         )
         is_prose = len(re.findall(r"(?<![\\\w])[a-z]{2,} [a-z]{2,} [a-z]{2,}", words)) > 0
-        if words and (
-            "=" in words
-            or (
-                run
-                and (
-                    goes_on
-                    or (
-                        is_latex(words)
-                        and not is_prose
-                        and not run.endswith("\n\n")
-                        and not words.startswith((r"\end", r"\section", r"\begin"))
+        if (
+            words
+            and (
+                "=" in words
+                or (
+                    run
+                    and (
+                        goes_on
+                        or (
+                            is_latex(words)
+                            and not is_prose
+                            and not run.endswith("\n\n")
+                            and not words.startswith((r"\end", r"\section", r"\begin"))
+                        )
                     )
                 )
             )
+            or not words
         ):
-            run += line
-        elif not words:
             run += line
         else:
             yield run_start, run, False
@@ -261,6 +265,10 @@ def _side(body: str, start: int, end: int, cuts: list[re.Match[str]]) -> str:
     """The text up to the first punctuation, unless a sum goes on after that."""
     parts = []
     for cut in cuts:
+        if cut[0] == "\n" and _SENTENCE.match(body, cut.end(), end):
+            so_far = _trimmed(" ".join([*parts, body[start : cut.start()]]))
+            if so_far and not so_far.endswith(_OPERATORS):
+                return so_far
         if cut.lastgroup == "stop" and cut.start() < end:
             parts.append(body[start : cut.start()])
             start = cut.end()

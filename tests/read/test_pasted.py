@@ -14,6 +14,7 @@ from malaria_sym.errors import InputError, Origin
 from malaria_sym.read.pasted import read_pasted
 
 CASES = tomllib.loads((Path(__file__).parents[1] / "pasted.toml").read_text("utf-8"))["case"]
+WAYS = tomllib.loads((Path(__file__).parent / "one_system.toml").read_text("utf-8"))["way"]
 SIR = {"S": "A - beta*S*I - mu*S", "I": "beta*S*I - (gamma + mu)*I"}
 FIRST, SECOND = r"A - \beta S I - \mu S", r"\beta S I - (\gamma + \mu) I"
 
@@ -38,32 +39,7 @@ def test_the_sample_cases(case, tmp_path):
         assert malaria_sym.check(path, case["r0"]).verdicts[0].verdict == case["verdict"]
 
 
-@pytest.mark.parametrize(
-    "text",
-    [
-        r"\begin{alignat}{2} S' &= @1, &\quad S(0) &= 9, \\ I' &= @2, &\quad t &> 0. \end{alignat}",
-        r"\begin{align} \dot S &= @1 & \dot I &= @2 \end{align}",
-        r"$$\dot S = @1 \tag{1a}$$ and, for the infectives, $$\dot I = @2. \quad (2)$$",
-        r"\[\left\{\begin{array}{rcl} \dfrac{{\rm d}S}{{\rm d}t} &=& @1;\\[2ex] \frac{d}{dt}I(t) &=& @2\end{array}\right.\]",
-        r"\begin{cases} S^{\prime}(t) = @1, & t \geq 0, \\ I^\prime(t) = @2, & \text{for } t>0 \end{cases}",
-        r"\def\D#1{\frac{\partial #1}{\partial t}} \begin{gather}\D S = @1 \\ \D{I} = \textcolor{red}{@2}\end{gather}",
-        r"$\frac{dS}{dt} = @1 \frac{dI}{dt} = @2$",
-        r"The model is $S' = @1$ and $I' = @2$, where $\beta > 0$.",
-        "\\begin{equation}\n\\label{e=1}\n\\begin{split}\n\\frac{dS}{dt}\n&= A - \\beta S I\n\\\\ & - \\mu S,\\\\\n"
-        "% I' = 0\n\\frac{dI}{dt}\n=\n@2\n\\end{split}\n\\end{equation}",
-        r"\begin{align}S' ={}& A - \left(\beta I \right. \\ &\left. + \mu\right) S \\ I' ={}& @2\end{align}",
-        r"\begin{align}S' &= A - \lambda S - \mu S \\ I' &= \lambda(t) S - (\gamma+\mu) I\end{align} where \(\lambda(t) = \beta I\) is the force.",
-        r"$f(I) = \beta I$. \begin{align}S' &= A - f(I) S - \mu S \\ I' &= f(I) S - (\gamma+\mu) I\end{align}",
-        r"\begin{align}S' &= @1 \\ I' &= @2 \\ N' &= A - \mu N - \gamma I\end{align}",
-        "The model\n\ndS/dt = A - beta*S*I\n   - mu*S   # births\ndI/dt = beta*S*I - (gamma + mu)*I (2)\nwhere all rates are positive.",
-        "S' = A - beta*S*I - mu*S; I' = beta*S*I - (gamma + mu)*I",
-        "Ṡ = A − βSI − μS, (1)\nİ = βSI − (γ + μ)I. (2)",
-        "dS\ndt = A − βSI − μS\ndI\ndt\n= βSI − (γ + μ)I",
-        "```\ndS/dt = A - L*S - mu*S\ndI/dt = L*S - (gamma + mu)*I\n```\nwhere L = beta*I is the force of infection.",
-        "People: dS/dt = A - L*S - mu*S\ndI/dt = L*S - (gamma + mu)*I\nWe call the force L = beta*I.",
-        "- $S' = @1$\n- $I' = @2$",
-    ],
-)
+@pytest.mark.parametrize("text", [way["text"] for way in WAYS], ids=range(len(WAYS)))
 def test_ways_to_write_one_system(text):
     assert has_equations(read(text.replace("@1", FIRST).replace("@2", SECOND)).model, SIR)
 
@@ -86,7 +62,8 @@ def test_a_printed_r0_becomes_a_claim_with_its_abbreviations(tmp_path):
     path = tmp_path / "paper.tex"
     path.write_text(
         rf"\begin{{align}} S' &= {FIRST} \\ I' &= {SECOND} \end{{align}} Let $k = \gamma + \mu$. Then"
-        r"\[ \mathcal{R}_0 = \rho(FV^{-1}) = \frac{\beta S^*}{k} \approx 2.5, \quad S^* = A/\mu, \]"
+        r"\[ \mathcal{R}_0 = \rho(FV^{-1}) = \frac{\beta S^*}{k} \approx 2.5,"
+        r" \quad S^* = A/\mu, \]"
         r" and $R_0 = 1$ is the threshold, with $\beta = 0.3$ and $\mu = 1/70$."
     )
     checked = malaria_sym.check(path)

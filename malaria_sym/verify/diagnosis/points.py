@@ -107,7 +107,7 @@ class PrintedPoint:
         )
         for change in islice(survivors, MOST_PROOFS if self._balance.complete else 0):
             if self._balance.solves(sheet.formulas(change)):
-                yield repair_finding(sheet, change)
+                yield repair_finding(sheet, change, self._balance.domain.where)
                 return
 
     def fitted_model(self, with_slips: bool) -> Iterator[Finding]:
@@ -170,7 +170,12 @@ class PrintedPoint:
         marks = tuple(map(sheet.mark, change))
         if not edits:
             text = say("The point is right once corrected: {}.", listed(slips))
-            return Finding("repair", text, marks=marks, corrected=tuple(formulas))
+            return Finding(
+                "repair",
+                text,
+                marks=marks,
+                corrected=tuple(map(balance.domain.where.expand, formulas)),
+            )
         text = say(
             "The printed point {} a slightly different model, in which {}.",
             "is close to an equilibrium of" if slips else "is an equilibrium of",

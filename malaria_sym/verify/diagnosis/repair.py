@@ -8,7 +8,7 @@ from itertools import chain, combinations, islice
 import sympy
 from sympy import Expr
 
-from ...algebra.named import size
+from ...algebra.named import Where, size
 from ...algebra.prose import listed, say
 from ...algebra.syntax import Node
 from ..finding import Finding
@@ -41,7 +41,7 @@ def repair(sheet: Sheet, comparison: Comparison, pool: Sequence[Node]) -> Iterat
         )
         for change in islice(survivors, MOST_PROOFS):
             if comparison.holds(sheet.formulas(change)[0], comparison.derived):
-                yield repair_finding(sheet, change)
+                yield repair_finding(sheet, change, comparison.domain.where)
                 return
 
 
@@ -114,7 +114,7 @@ def described(sheet: Sheet, change: Change) -> tuple[object, ...]:
     return tuple(slips)
 
 
-def repair_finding(sheet: Sheet, change: Change) -> Finding:
+def repair_finding(sheet: Sheet, change: Change, where: Where) -> Finding:
     slips = described(sheet, change)
     opening = "One change makes" if len(slips) == 1 else "Two changes make"
     text = say("{} it right: {}.", opening, listed(slips))
@@ -123,4 +123,6 @@ def repair_finding(sheet: Sheet, change: Change) -> Finding:
         if size(corrected) <= _LONGEST_SHOWN:
             text = say("{} It then reads {}.", text, corrected)
     marks = tuple(map(sheet.mark, change))
-    return Finding("repair", text, marks=marks, corrected=tuple(sheet.formulas(change)))
+    return Finding(
+        "repair", text, marks=marks, corrected=tuple(map(where.expand, sheet.formulas(change)))
+    )
