@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -53,4 +54,4 @@ class _Plain(StrPrinter):
         return f"d{self._print(derivative.expr)}/d{self._print(derivative.variables[0])}"
 
     def _print_Float(self, number: Basic) -> str:
-        return str(number)
+        return re.sub(r"\.?0+(?=e|$)", "", text) if "." in (text := str(number)) else text

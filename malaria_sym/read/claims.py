@@ -14,7 +14,7 @@ from ..model.model import Model
 from ..verify.claims import Claim, Figure
 from ..verify.matrices import MATRICES
 from ..verify.study import Study
-from .formula import read_matrix, read_name
+from .formula import Scope, read_chain, read_matrix, read_name
 from .printed import PrintedReader, in_company, read_figure
 
 _COMMON = (
@@ -58,8 +58,12 @@ def r0_claim(
     abbreviations: Mapping[str, str] | None = None,
     id: str = "r0",
 ) -> Claim:
-    """A formula for R0, which may be a chain such as `R_0^2 = a = b`."""
+    """A formula for R0, which may be a chain such as `R_0^2 = a = b`, or its value."""
     table = {"id": id, "kind": "r0", "printed": text, "abbreviations": dict(abbreviations or {})}
+    *left, right = read_chain(text, Scope.of(model), origin)
+    figure = read_figure(right)
+    if figure and not figure.value.is_Integer and len(left) < 2 and "^" not in "".join(left):
+        table |= {"kind": "number", "printed": right}
     return _ClaimReader(table, Study(model), lambda key: origin).claim()
 
 

@@ -123,6 +123,8 @@ def test_a_witness_shows_the_difference(tmp_path):
         ("two_strains", "max(beta_1/(gamma_1 + mu), beta_2/(gamma_2 + mu))", "confirmed"),
         ("two_strains", "beta_1/(gamma_1 + mu)", "refuted"),
         ("patches_3", "a*b*c", "refuted"),
+        ("patches_3", "R_0 = 4.756", "confirmed"),
+        ("patches_3", "4.757", "refuted"),
         ("closed_sir", "beta*S/(gamma*N)", "confirmed"),
     ],
 )
