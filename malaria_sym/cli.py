@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import importlib.util
+import importlib
 import sys
 from typing import Annotated
 
@@ -27,8 +27,6 @@ app = typer.Typer(
 )
 for panel, names in _COMMANDS.items():
     for name in names:
-        if not importlib.util.find_spec(f"{__package__}.commands.{name}"):
-            continue  # TEMP
         module = importlib.import_module(f".commands.{name}", __package__)
         app.command(name, rich_help_panel=panel)(module.command)
 
