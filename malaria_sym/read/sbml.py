@@ -18,8 +18,9 @@ from ..algebra.named import Named, Where
 from ..algebra.prose import listed, plain
 from ..errors import InputError, Origin
 from ..model.model import Model, exact_number
-from ..model.parts import Definition, Flow, Parameter
+from ..model.parts import Definition, Parameter
 from ..verify.study import Study
+from .flows_from_equations import model_from_odes
 from .limits import DEEPEST_NESTING, MOST_COMPARTMENTS, too_large
 from .sbml_document import Document, annotation
 from .sbml_flows import needs_pairing, reaction_flows
@@ -113,17 +114,13 @@ class _Reader:
         return SwitchedModel(**parts, text=self._text, switches=switches, settings=self._settings)
 
     def _paired(self, model: Model, rates: Mapping[Symbol, Expr]) -> Model:
-        from .flows_from_equations import model_from_odes
-
-        paired = model_from_odes({**model.odes, **rates}, model.definitions, origin=self._origin)
-        rules = self._quantities.rate_rules
-
-        def placed(flow: Flow) -> Flow:
-            rule = rules.get(str(flow.target or flow.source))
-            return replace(flow, origin=self._document.origin(rule)) if rule else flow
-
-        flows = tuple(map(placed, paired.flows))
-        return replace(model, flows=flows, notes=model.notes + paired.notes)
+        quantities = self._quantities
+        sources = {
+            s: quantities.rate_rules.get(s.name, quantities.elements[s.name]) for s in model.states
+        }
+        origins = {state: self._document.origin(source) for state, source in sources.items()}
+        paired = model_from_odes({**model.odes, **rates}, model.definitions, self._origin, origins)
+        return replace(model, flows=paired.flows, notes=model.notes + paired.notes)
 
     def _fire_events(self) -> int:
         """Applies the events that fire at time zero itself, and counts them."""
@@ -214,7 +211,9 @@ class _Reader:
         elements = self._quantities.elements
         uses = Counter([*elements, *(element.getName() for element in elements.values())])
         labels = {elements[symbol.name].getName(): symbol.name for symbol in symbols}
-        return {a: name for a, name in labels.items() if uses[a] == 1 and _PLAIN_NAME.fullmatch(a)}
+        # On the command line, a name loses any underscore at its end.
+        labels |= {s.name.rstrip("_"): s.name for s in symbols if not uses[s.name.rstrip("_")]}
+        return {a: name for a, name in labels.items() if uses[a] <= 1 and _PLAIN_NAME.fullmatch(a)}
 
     def _notes(self, timed: bool, fired: int) -> Iterator[str]:
         if timed:

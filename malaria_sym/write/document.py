@@ -1,10 +1,10 @@
-"""What a report says, as a list of blocks that the terminal, LaTeX and HTML each set in turn."""
+"""What a report says, in no particular format."""
 
 from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import sympy
@@ -13,10 +13,22 @@ from ..algebra.prose import Text, listed, say
 from ..derive.analysis import SECTIONS, TITLES
 from ..derive.record import Equation, Result, Step, Table, defining, rounded
 from ..model.model import Model
+from .blocks import (
+    EQUATION_LABEL,
+    Block,
+    Comparison,
+    Document,
+    Figure,
+    Heading,
+    Labelled,
+    Link,
+    Marked,
+    Outcome,
+)
 
 if TYPE_CHECKING:
     from ..verify.finding import Mark
-    from ..verify.verdict import Checked, Pair, Verdict
+    from ..verify.verdict import Checked, Verdict
 
 OUTCOMES = ("confirmed", "equivalent", "refuted", "undecided")
 _BASES = {
@@ -24,7 +36,6 @@ _BASES = {
     "sampled": "by sampling at high precision",
     "numeric": "numerically",
 }
-EQUATION_LABEL = "equation-"
 _MAIN_RESULTS = {
     "odes": "the equations",
     "dfe": "the disease-free equilibrium",
@@ -33,61 +44,6 @@ _MAIN_RESULTS = {
 _MOST_LISTED = 60
 _SHOWN_OF_MANY = 24
 _LARGEST_SHORT_DENOMINATOR = 10_000
-
-
-class Outcome(str):
-    """A verdict's word, which a format may colour."""
-
-
-class Link(str):
-    """Words that point to the heading or equation `target`, or to another report if `outside`."""
-
-    target = ""
-    outside = False
-
-    @classmethod
-    def to(cls, target: str, words: str, outside: bool = False) -> Link:
-        link = cls(words)
-        link.target, link.outside = target, outside
-        return link
-
-
-@dataclass(frozen=True)
-class Heading:
-    level: int
-    text: Text
-    label: str = ""
-
-
-@dataclass(frozen=True)
-class Labelled(Step):
-    """A step whose first equation a Link can point to."""
-
-    label: str = ""
-
-
-@dataclass(frozen=True)
-class Comparison:
-    pairs: tuple[Pair, ...]
-
-
-@dataclass(frozen=True)
-class Marked:
-    """A formula as its authors typed it, in three parts, of which the middle one is at fault."""
-
-    before: str
-    inside: str
-    after: str
-
-
-Block = Heading | Step | Comparison | Marked
-
-
-@dataclass(frozen=True)
-class Document:
-    title: str
-    subtitle: str
-    blocks: tuple[Block, ...]
 
 
 def account(result: Result) -> list[Step]:
@@ -122,6 +78,10 @@ def _shortened(step: Step) -> Iterator[Step]:
 
 def report(checked: Checked, fallback_title: str) -> Document:
     """The verdicts first, then the model, each derivation, the variants and each claim."""
+    from ..derive.flow_diagram import FlowDiagram
+    from ..derive.pictures import standard_pictures
+    from ..verify.pictures import printed_r0
+
     study = checked.study
     blocks: list[Block] = [Step((study.description,), headline=True)] if study.description else []
     accounts = {section: account(checked.analysis().section(section)) for section in SECTIONS}
@@ -129,9 +89,13 @@ def report(checked: Checked, fallback_title: str) -> Document:
     if checked.verdicts:
         blocks += [Heading(1, ("Verdicts",), "verdicts"), *verdict_overview(checked)]
     blocks += [Heading(1, ("The model",), "model"), *model_steps(study.model)]
+    pictures = standard_pictures(checked.analysis(), printed_r0(checked))
+    blocks += [Figure(picture) for picture in pictures if isinstance(picture, FlowDiagram)]
     blocks += [Step(f.text, f.equations, headline=True) for f in checked.units]
     for section, steps in accounts.items():
         blocks += [Heading(1, (TITLES[section],), section), *steps]
+    if charts := [Figure(picture) for picture in pictures if not isinstance(picture, FlowDiagram)]:
+        blocks += [Heading(1, ("Figures",), "figures"), *charts]
     for count, name in enumerate(study.variants):
         blocks.append(Heading(1, say("Variant: {}", name), f"variant-{count}"))
         blocks += [Step((text,), headline=True) for text in [study.descriptions.get(name)] if text]
@@ -142,7 +106,8 @@ def report(checked: Checked, fallback_title: str) -> Document:
     if checked.verdicts:
         blocks.append(Heading(1, ("The claims, one by one",), "claims"))
     for count, verdict in enumerate(checked.verdicts):
-        blocks += [claim_heading(verdict, f"claim-{count}"), *claim_blocks(verdict)]
+        blocks.append(claim_heading(verdict, f"claim-{count}"))
+        blocks += claim_blocks(verdict, study.variant(verdict.claim.variant))
     return Document(study.model.name or fallback_title, study.paper, abridged(blocks))
 
 
@@ -167,7 +132,7 @@ def overview(studies: Sequence[tuple[str, Checked]]) -> Document:
     details: list[Block] = []
     for stem, checked in studies:
         title = checked.study.model.name or stem
-        counts = Counter(verdict.verdict for verdict in checked.verdicts)
+        counts: Counter[str] = Counter(verdict.verdict for verdict in checked.verdicts)
         value = getattr(checked.analysis().section("r0"), "value", None)
         number = ("none",) if value is None else (rounded(value, 4),)
         link = Link.to(stem, title, outside=True)
@@ -183,7 +148,7 @@ def overview(studies: Sequence[tuple[str, Checked]]) -> Document:
 
 
 def tally(verdicts: Sequence[Verdict]) -> Text:
-    counts = Counter(verdict.verdict for verdict in verdicts)
+    counts: Counter[str] = Counter(verdict.verdict for verdict in verdicts)
     parts = listed(f"{counts[word]} {word}" for word in OUTCOMES if counts[word])
     return say("{} {} checked: {}.", len(verdicts), "claims" if verdicts[1:] else "claim", parts)
 
@@ -246,7 +211,8 @@ def claim_heading(verdict: Verdict, label: str = "") -> Heading:
     return Heading(2, (f"{verdict.id}{source}: ", Outcome(verdict.verdict)), label)
 
 
-def claim_blocks(verdict: Verdict) -> Iterator[Block]:
+def claim_blocks(verdict: Verdict, model: Model | None = None) -> Iterator[Block]:
+    """A witness that only repeats the values of `model` is left out."""
     claim = verdict.claim
     setting = [claim.description] if claim.description else []
     if claim.variant:
@@ -260,7 +226,8 @@ def claim_blocks(verdict: Verdict) -> Iterator[Block]:
         yield from _names(verdict)
     basis = "" if verdict.verdict == "undecided" else f" Decided {_BASES[verdict.basis]}."
     yield Step((*verdict.explanation, basis), headline=True)
-    if verdict.witness:
+    given = {**(model.values if model else {}), **claim.at}
+    if verdict.witness and any(given.get(key) != x for key, x in verdict.witness.items()):
         yield Step(say("Witness: {}.", _assignments(verdict.witness.items())), headline=True)
     for finding in verdict.diagnosis:
         yield Step(finding.text, finding.equations, headline=True)
@@ -301,19 +268,3 @@ def _marked(mark: Mark) -> Marked:
     name = f"{mark.abbreviation} = " if mark.abbreviation else ""
     text = mark.text
     return Marked(name + text[: mark.start], text[mark.start : mark.end], text[mark.end :])
-
-
-def headings(table: Table) -> tuple[Text, ...]:
-    """Each with a capital letter."""
-    return tuple(
-        (cell[0][:1].upper() + cell[0][1:], *cell[1:])
-        if cell and isinstance(cell[0], str)
-        else cell
-        for cell in table.header
-    )
-
-
-def ending(following: Block | None) -> str:
-    """The stop after a display: a comma if the sentence goes on."""
-    first = following.text[0] if isinstance(following, Step) and following.text else ""
-    return "," if isinstance(first, str) and first[:1].islower() else "."

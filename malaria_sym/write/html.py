@@ -14,10 +14,11 @@ import sympy
 
 from ..algebra.prose import Text
 from ..derive.record import Equation, Step, Table
-from .document import (
+from .blocks import (
     Block,
     Comparison,
     Document,
+    Figure,
     Heading,
     Labelled,
     Link,
@@ -70,6 +71,8 @@ def html_blocks(blocks: Sequence[Block]) -> Iterator[str]:
                 yield _step(block, ending(following), numbers)
             case Comparison():
                 yield from _comparison(block)
+            case Figure():
+                yield _figure(block)
             case Marked():
                 before, inside, after = map(escape, (block.before, block.inside, block.after))
                 yield f"<pre>{before}<mark>{inside}</mark>{after}</pre>"
@@ -123,6 +126,13 @@ def _equations(equations: Sequence[Equation], stop: str, numbers: Iterator[int])
         found.append(f"<tr><td>{left}<td>{right}{meaning}<td>({next(numbers)})")
     body = "\n".join(found)
     return f'\n<div class="scroll"><table class="equations">\n{body}</table></div>'
+
+
+def _figure(figure: Figure) -> str:
+    from .figures import svg
+
+    caption = _text(figure.picture.caption)
+    return f"<figure>{svg(figure.picture)}<figcaption>{caption}</figcaption></figure>"
 
 
 def _table(table: Table) -> str:

@@ -9,20 +9,21 @@ import sympy
 from ..algebra.prose import Text
 from ..derive.analysis import Analysis
 from ..derive.record import Equation, Step, Table
-from .document import (
+from .blocks import (
     EQUATION_LABEL,
     Block,
     Comparison,
     Document,
+    Figure,
     Heading,
     Labelled,
     Link,
     Marked,
     Outcome,
-    account,
     ending,
     headings,
 )
+from .document import account
 from .notation.display import LETTER, meanings_fit_beside, rows, text_width
 from .notation.lines import extent, lines
 from .notation.names import escaped
@@ -32,7 +33,7 @@ _PREAMBLE = r"""\documentclass[10pt,a4paper]{article}
 \usepackage[T1]{fontenc}
 \usepackage{lmodern}
 \usepackage[textwidth=165mm,vmargin=25mm]{geometry}
-\usepackage{amsmath,amssymb,array,booktabs,longtable,xcolor}
+\usepackage{amsmath,amssymb,array,booktabs,longtable,xcolor,tikz}
 \usepackage[hidelinks,bookmarks=false]{hyperref}
 \definecolor{confirmed}{HTML}{17692F}
 \definecolor{equivalent}{HTML}{1A5A96}
@@ -43,7 +44,8 @@ _PREAMBLE = r"""\documentclass[10pt,a4paper]{article}
 \raggedbottom
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{0.6ex plus 0.3ex}
-\setcounter{secnumdepth}{2}"""
+% A heading starts a new page if little of this one is left.
+\newcommand{\keeproom}{\par\ifdim\dimexpr\pagegoal-\pagetotal\relax<10\baselineskip\newpage\fi}"""
 # The text widths, in ems, of a report and of LaTeX's plain article.
 _REPORT_WIDTH = 46.9
 _ARTICLE_WIDTH = 34.5
@@ -80,7 +82,7 @@ class _Setter:
                 case Heading():
                     command = "section" if block.level == 1 else "subsection"
                     label = rf"\label{{{block.label}}}" if block.label else ""
-                    yield rf"\{command}{{{self._text(block.text)}}}{label}"
+                    yield rf"\keeproom\{command}{{{self._text(block.text)}}}{label}"
                 case Step():
                     yield self._text(block.text)
                     if block.equations:
@@ -90,10 +92,21 @@ class _Setter:
                         yield from self._table(block.table)
                 case Comparison():
                     yield from self._comparison(block)
+                case Figure():
+                    yield from self._figure(block)
                 case Marked():
                     yield from _marked(block)
             if stop == ".":
                 yield ""
+
+    def _figure(self, figure: Figure) -> Iterator[str]:
+        from .figures import tikz
+
+        yield r"\par\medskip\begin{minipage}{\linewidth}\centering"
+        yield tikz(figure.picture)
+        yield r"\par\smallskip\small\stepcounter{figure}Figure \thefigure."
+        yield self._text(figure.picture.caption)
+        yield r"\end{minipage}\medskip"
 
     def _text(self, text: Text, room: float = _LONGEST_INLINE) -> str:
         return "".join(self._part(part, room) for part in text)
@@ -118,7 +131,7 @@ class _Setter:
         room = self._width - _EQUATION_NUMBER
         found = rows(equations, room, stop)
         beside = meanings_fit_beside(found, room)
-        printed = []
+        printed: list[str] = []
         for row in found:
             first, *rest = row.lines
             parts = [f"{row.left} &{'' if row.left else '{}'}{first}"]

@@ -7,13 +7,16 @@ from ..derive.record import Result
 from ..model.model import Model
 from ..verify.verdict import Checked, Verdict
 from . import document
-from .document import Block, Heading
+from .blocks import Block, Heading
 from .html import html_blocks, style
+
+# Without the last two classes, Jupyter would read $...$ in a title or a quoted formula as TeX.
+_OPENING = '<div class="malaria-sym tex2jax_ignore mathjax_ignore">'
 
 
 def html(shown: Model | Analysis | Result | Checked | Verdict) -> str:
     blocks = document.abridged(_blocks(shown))
-    return "\n".join([style(), '<div class="malaria-sym">', *html_blocks(blocks), "</div>"])
+    return "\n".join([style(), _OPENING, *html_blocks(blocks), "</div>"])
 
 
 def _blocks(shown: Model | Analysis | Result | Checked | Verdict) -> list[Block]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection
 from pathlib import Path
 
-from .document import Document
+from .blocks import Document
 from .files import write_whole
 from .html import html_document
 from .latex import latex_document

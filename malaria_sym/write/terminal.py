@@ -16,7 +16,7 @@ from ..algebra.prose import Text
 from ..derive.analysis import TITLES, Analysis
 from ..derive.record import Equation, Result, Step, Table
 from . import document
-from .document import Block, Comparison, Heading, Marked
+from .blocks import Block, Comparison, Heading, Marked, headings
 from .notation.plain import plain_formula, plain_text
 
 if TYPE_CHECKING:
@@ -47,9 +47,11 @@ def show_verdicts(checked: Checked, full: bool) -> None:
     page.show([next(document.verdict_overview(checked))])
     for verdict in checked.verdicts:
         if full or len(checked.verdicts) == 1:
-            page.show([document.claim_heading(verdict), *document.claim_blocks(verdict)])
+            blocks = document.claim_blocks(verdict, checked.study.variant(verdict.claim.variant))
+            page.show([document.claim_heading(verdict), *blocks])
         elif verdict.verdict != "confirmed":
-            reasons = dict.fromkeys([verdict.explanation, verdict.correction])
+            findings = (f.text for f in verdict.diagnosis if f.kind in ("repair", "conclusion"))
+            reasons = dict.fromkeys([verdict.explanation, verdict.correction, *findings])
             page.show([document.claim_heading(verdict), *(Step(text) for text in reasons if text)])
         if verdict.claim.expect and not verdict.as_expected:
             surprise = f"{verdict.id} was expected to be {verdict.claim.expect}."
@@ -136,9 +138,7 @@ class _Page:
             yield from self._equation(Equation(place, entry), _INDENT)
 
     def _table(self, table: Table) -> Iterator[str]:
-        rows = [
-            [plain_text(cell) for cell in row] for row in (document.headings(table), *table.rows)
-        ]
+        rows = [[plain_text(cell) for cell in row] for row in (headings(table), *table.rows)]
         widths = [max(1, *map(len, column)) for column in zip(*rows, strict=True)]
         while sum(widths) + 2 * len(widths) > self._width and max(widths) > 10:
             widths[widths.index(max(widths))] -= 1

@@ -225,3 +225,13 @@ def test_without_the_extra_the_message_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "libsbml", None)
     with pytest.raises(InputError, match="pip install"):
         read_sbml("m.xml", text)
+
+
+@pytest.mark.parametrize("level", [(2, 1), (2, 4), (3, 1)])
+def test_earlier_levels_read_alike(level):
+    text = document(size=4, Rules=rule("beta", "x/100"))
+    older = libsbml.readSBMLFromString(text)
+    assert older.setLevelAndVersion(*level, False)
+    assert (
+        read_sbml("m.xml", libsbml.writeSBMLToString(older)).model == read_sbml("m.xml", text).model
+    )

@@ -39,7 +39,7 @@ def _pieces(formula: Basic, room: float) -> list[str]:
     if not formula.args or isinstance(formula, sympy.MatrixBase) or width(whole) <= room:
         return [whole]
     if formula.is_Add:
-        pieces = []
+        pieces: list[str] = []
         for minus, term in order.terms(formula):
             sign = "- " if minus else "+ " * bool(pieces)
             pieces += _around(sign, _factor(term, room), "")

@@ -63,7 +63,7 @@ def _character(c: str) -> str:
         return _SPECIAL[c]
     if c.isascii() or not c.isprintable():
         return c if c.isprintable() else " "
-    base, *marks = unicodedata.normalize("NFD", c)
+    base, *marks = list(unicodedata.normalize("NFD", c))
     if base.isascii() and base.isalpha() and all(mark in _DIACRITICS for mark in marks):
         return functools.reduce(lambda text, m: f"\\{_DIACRITICS[m]}{{{text}}}", marks, base)
     simple = unicodedata.normalize("NFKC", c)
@@ -79,7 +79,7 @@ def _character(c: str) -> str:
 def tex_name(name: str) -> tuple[str, str]:
     """The name with its subscript, and apart from that its superscript."""
     stem, *scripts = re.sub(r"[^A-Za-z0-9_]", "", name).strip("_").split("_")
-    above = []
+    above: list[str] = []
     while scripts and _MARKS.fullmatch(scripts[-1]):
         above.insert(0, scripts.pop().replace("star", "*").replace("prime", r"\prime "))
     if "" in scripts:
