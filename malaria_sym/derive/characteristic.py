@@ -92,8 +92,10 @@ def _split(block: Sparse, namer: Namer, domain: Domain) -> list[tuple[Expr, ...]
     field = Field([whole])
     place = field.variables.index(variable)
     parts = [p for p, power in field.factors(whole)[1] for _ in range(power) if p.degrees()[place]]
+    if len(parts) < 2 or sum(map(len, parts)) > _LONGEST_SPLIT:
+        return []
     found = []
-    for part in sorted(parts, key=lambda p: (p.degrees()[place], len(p))) if parts[1:] else ():
+    for part in sorted(parts, key=lambda p: (p.degrees()[place], len(p))):
         terms = {k: field.formula(c) for k, c in field.coefficients(part, place).items()}
         degree = max(terms)
         monic = (terms.get(k, sympy.S.Zero) / terms[degree] for k in range(degree, -1, -1))

@@ -23,6 +23,7 @@ from .threshold_forms import ThresholdForms
 
 _LARGEST_BLOCK = 5
 _MOST_TERMS = 600
+_MOST_ENTRY_TERMS = 200
 
 
 @dataclass(frozen=True)
@@ -98,6 +99,13 @@ def _along_the_branch(
 def _always_stable(block: Sparse, domain: Domain) -> bool:
     variable = sympy.Dummy("x")
     with contextlib.suppress(OverBudget, ZeroDivisionError):
+        entries = [entry for row in block.values() for entry in row.values()]
+        sizes = Field(entries)
+        if (
+            sum(len(side) for entry in entries for side in sizes.fraction(entry))
+            > _MOST_ENTRY_TERMS
+        ):
+            return False
         whole = polynomial(characteristic(dense(block, list(block), list(block))), variable)
         field = Field([whole])
         place = field.variables.index(variable)

@@ -90,12 +90,14 @@ def families(
     forms: ThresholdForms,
 ) -> list[Family]:
     """All solutions, for generic parameter values. Raises Coupled, NotPolynomial or OverBudget."""
-    kept = (
-        balance.forces[0].symbol
-        if balance.forces
-        else next(s for s in infected if s in balance.ranks)
-    )
-    system = Triangular(balance.equations, balance.ranks, balance.closing, forms.domain, kept)
+    choices = [force.symbol for force in balance.forces] + [
+        s for s in infected if s in balance.ranks
+    ]
+    system = Triangular(balance.equations, balance.ranks, balance.closing, forms.domain, choices[0])
+    left = [system.field.variables[place] for case in system.cases for place in case.free]
+    if other := next((unknown for unknown in choices[1:] if unknown in left), None):
+        # The first choice may be the only unknown that could have been eliminated.
+        system = Triangular(balance.equations, balance.ranks, balance.closing, forms.domain, other)
     found = []
     for case in system.cases:
         if len(case.free) > 1 or not case.equations:

@@ -25,7 +25,7 @@ from .reproduction import Reproduction
 _LARGEST_R0 = 400
 _MOST_NAMES_TRIED = 24
 _ROOM_FOR_R0 = 16
-_MOST_TERMS = 250
+_MOST_TERMS = 600
 
 
 @dataclass(frozen=True)
