@@ -22,7 +22,9 @@ _VALUE = re.compile(r"[-+]?[\d.]")
 _UNIT = re.compile(
     r"(?:\\[,; ]|[~\s])*(?:\\(?:text|mathrm|mbox)\b|(?:per|days?|weeks?|months?|years?)\b).*", re.S
 )
+_STARRED = re.compile(r"\^\s*\{?\s*(?:\*|\\ast|\\star)")
 _MOST_LOOKED_AT = 12
+_NEAR = 2_000
 
 
 class Document:
@@ -35,6 +37,7 @@ class Document:
         self._near: Sequence[Statement] = equations
         self._implicit = not any(_TIMES.search(side) for s in equations for side in s.sides)
         self._about: dict[tuple[str, str], list[Statement]] = {}
+        self._r0_places = [statement.place for statement in found if statement.left.kind == "r0"]
         known = set(map(id, equations))
         others = (_as_definition(s) for s in found if id(s) not in known and s.sides)
         for statement in filter(None, others):
@@ -94,6 +97,13 @@ class Document:
 
     def distance(self, statement: Statement) -> int:
         return max(0, self._near[0].place - statement.place, statement.place - self._near[-1].place)
+
+    def is_near(self, statement: Statement) -> bool:
+        """Whether the statement is part of setting the model up, before its analysis begins."""
+        end = self._near[-1].place
+        after_r0 = any(end < place < statement.place for place in self._r0_places)
+        is_critical = any(_STARRED.search(side) for side in statement.sides[:-1])
+        return self.distance(statement) <= _NEAR and not after_r0 and not is_critical
 
     def about(self, name: str, kind: str = "name") -> list[Statement]:
         """The statements that give the name a meaning or a value, the nearest first."""

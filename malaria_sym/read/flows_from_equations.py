@@ -63,7 +63,9 @@ def _is_same(first: Expr, second: Expr, model: Model) -> bool:
 class _Pairing:
     def __init__(self, model: Model, terms: Sequence[Term]) -> None:
         self._model = model
-        used = set().union(*(model.where.leaves(term.rate) for term in terms))
+        self._leaves = {term: model.where.leaves(term.rate) for term in terms}
+        self._named = {term for term in terms if self._leaves[term] != term.rate.free_symbols}
+        used = set().union(*self._leaves.values())
         # A counter of cases repeats a flow; the compartment that matters has the first claim.
         self._gains = sorted((t for t in terms if t.gain), key=lambda t: t.state not in used)
         self._losses = [term for term in terms if not term.gain]
@@ -77,7 +79,7 @@ class _Pairing:
     def flows(self) -> Iterator[Flow]:
         movable = [loss for loss in self._losses if self.drains(loss.state, loss.rate)]
         yield from self._alike(movable)
-        for narrow in (True, False):
+        for narrow in (True, False) if self._model.definitions else (True,):
             yield from self._split(movable, self._gains, narrow)
             yield from self._split(self._gains, movable, narrow)
         yield from (Flow(None, gain.state, gain.rate) for gain in self._gains if gain.rate != 0)
@@ -118,10 +120,9 @@ class _Pairing:
         return varying_part(term.rate, self._model.varying) if narrow else None
 
     def _is_related(self, whole: Term, part: Term) -> bool:
-        named = any(
-            s in self._model.where for s in whole.rate.free_symbols | part.rate.free_symbols
-        )
-        return named and self.drains(part.state if whole.gain else whole.state, part.rate)
+        gain, loss = (whole, part) if whole.gain else (part, whole)
+        named = not self._named.isdisjoint((whole, part))
+        return named and loss.state in self._leaves[gain] and self.drains(loss.state, gain.rate)
 
     def _summing_to(self, whole: Term, parts: Sequence[Term]) -> tuple[Term, ...]:
         counts = (*range(1, min(len(parts), _MOST_PARTS)), len(parts))

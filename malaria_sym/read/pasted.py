@@ -28,11 +28,8 @@ from .systems import System, chosen, is_equation, states_of, systems_in
 
 _IN_SPACE = re.compile(r"\\nabla|\\partial|[∇∂]")
 _RADIUS = re.compile(
-    r"V\s*\^\s*[{(]?\s*-\s*1|^(?:\\rho|ρ|rho)\s*(?:\\left)?\(\s*\\?[A-Zm][^+\-]*\)$"
+    r"V[\s}]*\^\s*[{(]?\s*-\s*1|^(?:\\rho|ρ|rho)\s*(?:\\left)?\(\s*\\?[A-Zm][^+\-]*\)$"
 )
-# A formula in parameters alone defines one only near the system. Later, it is more likely a
-# special case or a bifurcation point.
-_NEAR = 2_000
 
 
 def read_pasted(
@@ -163,13 +160,14 @@ class _Builder:
         candidates = document.about(name)
         numbers = {document.number(s): s for s in reversed(candidates)}
         numbers.pop(None, None)
-        if 0 in numbers and document.distance(numbers[sympy.S.Zero]) > _NEAR:
+        if 0 in numbers and not document.is_near(numbers[sympy.S.Zero]):
             del numbers[sympy.S.Zero]
         for statement in candidates:
             formula = document.try_formula(statement)
             if formula is not None and (formula.is_number or symbol in formula.free_symbols):
                 continue
-            is_near = document.distance(statement) <= _NEAR
+            is_near = document.is_near(statement)
+            # Further on, a formula in parameters is likely a special case or a critical value.
             if is_near or document.uses(statement) & set(states_of(self._system)):
                 formula = self._formula(statement)
                 self._definitions[name] = Definition(symbol, formula, statement.origin)

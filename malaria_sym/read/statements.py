@@ -15,7 +15,7 @@ from .spelling import GREEK
 
 _DISPLAYS = (
     "equation|align|alignat|aligned|alignedat|flalign|eqnarray|IEEEeqnarray|gather|gathered"
-    "|multline|split|displaymath|math|dmath|[dr]?cases|(?:sub)?numcases|array|empheq"
+    "|multline|split|displaymath|math|dmath|[dr]?cases|(?:sub)?numcases|array|matrix|empheq"
 )
 _OPENING = re.compile(rf"\\\\|\\\$|\$\$|\$|\\\[|\\\(|\\begin\{{((?:{_DISPLAYS})\*?)\}}")
 _CLOSING = {"$$": "$$", "$": "$", r"\[": r"\]", r"\(": r"\)"}
@@ -37,7 +37,7 @@ _PIECE = re.compile(
     r"|\\(?:Rightarrow|implies|iff)\b)"
     r"|(?P<gap>\\\\\*?(?:\[[^\]]{0,20}\])?|\\q?quad|\\cr\b|[&\n\t]| {2,})"
     r"|(?P<equals>(?<![<>!])(?::=|==?)|[≔≡≈]|\\(?:equiv|coloneqq|triangleq|approx)(?![A-Za-z]))"
-    r"|\\(?:left|right)\s*\.|\\[A-Za-z]+|\\.|(?P<open>[(\[{])|(?P<close>[)\]}])"
+    r"|(?P<open>[(\[{]|\\\{)|(?P<close>[)\]}]|\\\})|\\(?:left|right)\s*\.|\\[A-Za-z]+|\\."
 )
 _NUMBER = re.compile(
     r"(?<=[^\s+\-*/^=(])(?:\s|\\q?quad|\\[,; ]|&|\.{2,}|…){1,80}"

@@ -73,7 +73,7 @@ def chosen(
     whole = [s for s in systems if not any(_is_part(s, other, uses) for other in systems)]
     offered = [system for system in whole if system[1:]] or whole
     if len(offered) < len(systems):
-        lines = listed(str(s[0].origin.line) for s in systems if s not in offered)
+        lines = listed(dict.fromkeys(s[0].origin.line for s in systems if s not in offered))
         notes.append(
             f"the equations from line {plain(lines)} are no whole system, and are left out"
         )

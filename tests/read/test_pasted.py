@@ -61,7 +61,8 @@ def test_a_model_comes_back_from_latex(name):
 def test_a_printed_r0_becomes_a_claim_with_its_abbreviations(tmp_path):
     path = tmp_path / "paper.tex"
     path.write_text(
-        rf"\begin{{align}} S' &= {FIRST} \\ I' &= {SECOND} \end{{align}} Let $k = \gamma + \mu$. Then"
+        rf"\begin{{align}} S' &= {FIRST} \\ I' &= {SECOND} \end{{align}}"
+        r" Let $k = \gamma + \mu$. Then"
         r"\[ \mathcal{R}_0 = \rho(FV^{-1}) = \frac{\beta S^*}{k} \approx 2.5,"
         r" \quad S^* = A/\mu, \]"
         r" and $R_0 = 1$ is the threshold, with $\beta = 0.3$ and $\mu = 1/70$."
@@ -69,6 +70,18 @@ def test_a_printed_r0_becomes_a_claim_with_its_abbreviations(tmp_path):
     checked = malaria_sym.check(path)
     assert [verdict.verdict for verdict in checked.verdicts] == ["confirmed"]
     assert len(checked.study.model.values) == 2
+
+
+def test_a_critical_value_is_not_a_definition(tmp_path):
+    path = tmp_path / "paper.tex"
+    path.write_text(
+        rf"$$S' = {FIRST} \\ I' = {SECOND}$$ So"
+        r" $R_0 = \max\{0, K\}$, where $K = \frac{\beta A}{\mu(\gamma+\mu)}$."
+        r" At $R_0 = 1$ we have $\beta = \mu(\gamma+\mu)/A$."
+    )
+    checked = malaria_sym.check(path)
+    assert has_equations(checked.study.model, SIR)
+    assert checked.verdicts[0].verdict == "confirmed"
 
 
 def test_several_systems_are_listed_and_one_can_be_chosen():
