@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -65,15 +64,13 @@ def check(
     define: Mapping[str, str] | None = None,
     budget: float = DEFAULT_SECONDS,
 ) -> Checked:
-    """Verdicts on a file's claims, or on the one formula `r0`, which may use those in `define`."""
-    from .read.claims import r0_claim
+    """Verdicts on a file's claims, or on the one formula `r0`, with more names in `define`."""
+    from .read.claims import to_check
     from .verify.check import check as check_study
 
     study = Study(source) if isinstance(source, Model) else load_study(source)
-    if r0 is not None:
-        claim = r0_claim(str(r0), study.model, Origin(text=str(r0)), define or {})
-        study = replace(study, claims=(claim,))
-    return check_study(study, budget)
+    formula = None if r0 is None else str(r0)
+    return check_study(to_check(study, formula, define or {}, Origin(text=formula or "")), budget)
 
 
 def lambdify(model: Model | Analysis, backend: str = "numpy") -> Any:

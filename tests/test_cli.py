@@ -118,3 +118,17 @@ def test_examples_never_overwrite_an_edited_file(run, tmp_path):
     edited.write_text("mine")
     assert run("examples", tmp_path)[0] == 2
     assert edited.read_text() == "mine"
+
+
+def test_define_supplies_a_name_that_a_file_claim_lacks(run, tmp_path):
+    claim = '[[claims]]\nkind = "r0"\nprinted = "beta*T"\n'
+    (tmp_path / "m.toml").write_text(SIR.read_text() + claim)
+    assert run("verify", tmp_path / "m.toml")[0] == 2
+    assert run("verify", tmp_path / "m.toml", "--define", "T=1/gamma")[0] == 0
+
+
+def test_an_unknown_name_leaves_a_document_s_other_formulas_checked(run, tmp_path):
+    system = r"$$S' = L - b S I - m S, \quad I' = b S I - g I$$"
+    (tmp_path / "p.tex").write_text(system + r" So $R_0 = \frac{b L}{m g}$, or $R_0 = 1 + r/g$.")
+    claims = json.loads(run("verify", tmp_path / "p.tex", "--json")[1])["claims"]
+    assert [claim["verdict"] for claim in claims] == ["confirmed", "undecided"]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -31,7 +30,7 @@ def command(
     define: Annotated[
         list[str] | None,
         typer.Option(
-            metavar="NAME=FORMULA", help="An abbreviation that --r0 uses; may be repeated."
+            metavar="NAME=FORMULA", help="A name that a printed formula uses; may be repeated."
         ),
     ] = None,
     infected: options.Infected = None,
@@ -48,8 +47,6 @@ def command(
     from ..write.json_output import dumps
     from ..write.terminal import show_verdicts
 
-    if define and r0 is None:
-        raise InputError("bad-option", "--define goes with --r0")
     chosen = options.ModelOptions(infected, settings, values, variant, system, budget)
     work = functools.partial(_check_file, chosen=chosen, r0=r0, define=define or [])
     status, reports = 0, []
@@ -73,15 +70,11 @@ def command(
 def _check_file(
     path: Path, chosen: options.ModelOptions, r0: str | None, define: list[str]
 ) -> Checked:
-    from ..read.claims import r0_claim
+    from ..read.claims import to_check
     from ..verify.check import check
 
-    study = options.open_study(path, chosen)
-    if r0 is not None:
-        abbreviations = {name: formula for name, _, formula in (d.partition("=") for d in define)}
-        claim = r0_claim(r0, study.model, Origin("--r0", None, r0), abbreviations)
-        study = replace(study, claims=(claim,))
-    if not study.claims:
-        hint = "Give a formula with --r0, or add [[claims]] to a model file."
-        raise InputError("no-claims", "there is nothing to verify", Origin(str(path)), hint)
+    abbreviations = {name: formula for name, _, formula in (d.partition("=") for d in define)}
+    study = to_check(
+        options.open_study(path, chosen), r0, abbreviations, Origin("--r0", None, r0 or "")
+    )
     return check(study, chosen.budget)

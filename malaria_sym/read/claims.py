@@ -67,6 +67,24 @@ def r0_claim(
     return _ClaimReader(table, Study(model), lambda key: origin).claim()
 
 
+def to_check(study: Study, r0: str | None, define: Mapping[str, str], origin: Origin) -> Study:
+    """The study with `r0` in place of its claims, if that is given, and more abbreviations."""
+    if r0 is not None:
+        return replace(study, claims=(r0_claim(r0, study.model, origin, define),))
+    if not study.claims:
+        hint = "Give a formula with --r0, or add [[claims]] to a model file."
+        place = Origin(study.model.origin.file)
+        raise InputError("no-claims", "there is nothing to verify", place, hint)
+    claims = []
+    for claim in study.claims:
+        texts = {name.name: x.text for name, x in claim.abbreviations.items()} | dict(define)
+        if define:
+            reader = PrintedReader(study.variant(claim.variant), texts, claim.origin)
+            claim = replace(claim, abbreviations=reader.abbreviations(claim.formulas))
+        claims.append(claim)
+    return replace(study, claims=tuple(claims))
+
+
 def read_claims(
     tables: list[dict[str, Any]],
     study: Study,

@@ -66,6 +66,7 @@ def read_pasted(
         except InputError as error:
             reason = f"{error.cause}. {error.hint}".strip()
             notes.append(f"the R0 on line {statement.origin.line} is not checked: {reason}")
+    claims = [replace(claim, one_of_many=len(claims) > 1) for claim in claims]
     return Study(
         replace(model, notes=tuple(dict.fromkeys([*notes, *model.notes]))), claims=tuple(claims)
     )

@@ -15,7 +15,7 @@ from ..algebra.graphs import strong_components
 from ..errors import InputError, Origin
 from ..model.model import Model
 from ..verify.case import R0_NAMES
-from ..verify.claims import Figure
+from ..verify.claims import Figure, Printed
 from .formula import Reading, Scope, read_chain, read_formula, read_name
 
 _DECIMAL = r"(?:\d{1,40}(?:\.\d{1,60})?|\.\d{1,60})(?:[eE][-+]?\d{1,3})?"
@@ -83,7 +83,7 @@ class PrintedReader:
             raise InputError("bad-claim", "a formula is written as a string", self._origin)
         return read_formula(str(text), self.scope, self._origin)
 
-    def abbreviations(self, formulas: Mapping[Any, Reading]) -> dict[Symbol, Reading]:
+    def abbreviations(self, formulas: Mapping[Any, Printed]) -> dict[Symbol, Reading]:
         """Those that the formulas use, each after those that it uses."""
         uses = {name: x.formula.free_symbols for name, x in self._defined.items()}
         needed = {symbol for x in formulas.values() for symbol in x.formula.free_symbols}

@@ -8,6 +8,7 @@ from dataclasses import replace
 from sympy import Expr
 
 from ..algebra.budget import DEFAULT_SECONDS, OverBudget, within
+from ..errors import InputError
 from . import behaviour, equations, equilibria, figures, matrices, reproduction, thresholds
 from .case import Case
 from .study import Study
@@ -53,5 +54,9 @@ def check(study: Study, budget: float = DEFAULT_SECONDS) -> Checked:
 def _verdict(case: Case) -> Verdict:
     try:
         return within(_BUDGETS_A_CLAIM * case.base.budget, lambda: CHECKS[case.claim.kind](case))
+    except InputError as error:
+        if error.code != "unknown-name" or not case.claim.one_of_many:
+            raise
+        return case.undecided("{}. {}", error.cause, error.hint)
     except OverBudget as error:
         return case.undecided("The check was given up: {}.", str(error))

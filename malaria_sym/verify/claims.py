@@ -55,3 +55,5 @@ class Claim:
     variant: str | None = None
     expect: str | None = None
     origin: Origin = NOWHERE
+    # Found in a document among others, which a name that it lacks must not keep unchecked.
+    one_of_many: bool = False
