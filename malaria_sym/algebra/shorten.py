@@ -11,22 +11,29 @@ from .domain import Domain
 from .named import Named
 from .rational import Field, Polynomial
 
-_MOST_TERMS_GATHERED = 400
+_MOST_TERMS_GATHERED = 200
 _MOST_TERMS_SIGNED = 8
 
 
-def shortened(formula: Expr, sums: Sequence[Named], domain: Domain) -> Expr:
-    """The rational formula factored, with k_1 for gamma + mu wherever that leaves fewer terms."""
+def shortened(
+    formula: Expr, sums: Sequence[Named], domain: Domain, known: dict[Expr, Expr]
+) -> Expr:
+    """The rational formula factored, with k_1 for gamma + mu wherever that leaves fewer terms.
+
+    `known` keeps the short form of each factor, for the formulas that share it.
+    """
     usable = [named for named in sums if named.formula.free_symbols <= formula.free_symbols]
-    writer = _Writer(formula, usable, domain)
+    writer = _Writer(formula, usable, domain, known)
     top, bottom = writer.field.fraction(formula)
     return sympy.Mul(*writer.product(top), *(1 / part for part in writer.product(bottom)))
 
 
 class _Writer:
-    def __init__(self, formula: Expr, sums: Sequence[Named], domain: Domain) -> None:
+    def __init__(
+        self, formula: Expr, sums: Sequence[Named], domain: Domain, known: dict[Expr, Expr]
+    ) -> None:
         self.field = Field([formula, *(n.symbol for n in sums), *(n.formula for n in sums)])
-        self._domain = domain
+        self._domain, self._known = domain, known
         self._sums = []
         for named in sums:
             total, bottom = self.field.fraction(named.formula)
@@ -39,7 +46,10 @@ class _Writer:
         for factor, power in factors:
             turn = -1 if self._looks_negative(factor) else 1
             number *= turn ** int(power)
-            parts.append(self._sum(turn * factor) ** int(power))
+            key = self.field.formula(turn * factor)
+            if key not in self._known:
+                self._known[key] = self._sum(turn * factor)
+            parts.append(self._known[key] ** int(power))
         return [*parts, self.field.formula(self.field.one * number)]
 
     def _looks_negative(self, factor: Polynomial) -> bool:

@@ -42,6 +42,17 @@ class Case:
     waiting: tuple[Polynomial, ...] = ()
 
 
+def _irreducible_factors(polynomial: Polynomial) -> list[Polynomial]:
+    """Each with leading coefficient one. A variable of degree one makes a gcd do for factoring."""
+    degrees = polynomial.degrees()
+    if 1 not in degrees:
+        return [factor / factor.leading_coefficient() for factor, _ in polynomial.factor()[1]]
+    place = degrees.index(1)
+    content = polynomial.derivative(place).gcd(polynomial.subs({place: 0}))
+    primitive = polynomial / content
+    return [*_irreducible_factors(content), primitive / primitive.leading_coefficient()]
+
+
 class Triangular:
     """Unknowns of low rank are eliminated first, and `kept` never. Raises OverBudget by size.
 
@@ -96,7 +107,9 @@ class Triangular:
     def _doubtful_factors(self, polynomial: Polynomial) -> list[Polynomial]:
         if len(polynomial) > _MOST_TERMS:
             raise OverBudget("a polynomial grew too large")
-        factors = [factor for factor, _ in polynomial.factor()[1]]
+        if self._orthant and len({coefficient > 0 for coefficient in polynomial.coeffs()}) == 1:
+            return []
+        factors = _irreducible_factors(polynomial)
         present = [f for f in factors if any(map(f.degrees().__getitem__, self._unknowns))]
         return [factor for factor in present if not self.sign(factor)]
 

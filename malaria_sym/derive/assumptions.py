@@ -145,7 +145,9 @@ def _explained(check: Check) -> Text:
         sympy.Eq(s, x if x.is_Integer else rounded(float(x)), evaluate=False)
         for s, x in check.witness.items()
     ]
-    return say("{}{}.", check.detail, say(" at {}", listed(values, most=30)) if values else "")
+    return say(
+        "{}{}.", check.detail, say(", for example at {}", listed(values, most=30)) if values else ""
+    )
 
 
 def assumptions(analysis: Analysis) -> Assumptions:
@@ -228,7 +230,7 @@ def _refills(state: Symbol, domain: Domain, model: Model) -> Check:
     if rate is None:
         return Check("undecided", say("the rate of {} has no value when it is empty", state))
     return _not_negative(
-        rate, domain, model, say("{} falls below zero, at the rate {},", state, rate)
+        rate, domain, model, say("{} falls below zero with the rate {}", state, rate)
     )
 
 
@@ -241,7 +243,7 @@ def _invariance(analysis: Analysis, error: InputError) -> Check:
         if rate is None:
             checks.append(Check("undecided", say("{}", error.cause)))
         elif not vanishes(rate, domain):
-            failure = say("with no infection {} still changes, at the rate {},", state, rate)
+            failure = say("with no infection {} still has the rate {}", state, rate)
             checks.append(_not_negative(-(rate**2), domain, model, failure))
     return _all(checks)
 

@@ -241,7 +241,7 @@ def _only_scales(tied: Tied, r0: Reproduction) -> bool:
 def _solved(controls: list[Tied], forms: ThresholdForms) -> Iterator[tuple[Tied, Expr]]:
     if forms.margin is None or not is_short_fraction(forms.margin):
         return
-    for tied in controls[:_MOST_ROWS]:
+    for tied in controls[: 2 * _MOST_FORMULAS]:
         terms = coefficients(forms.margin.xreplace(dict.fromkeys(tied, tied[0])), tied[0])
         if terms and set(terms) == {0, 1}:
             formula = forms.written(-terms[0] / terms[1], without=tied)

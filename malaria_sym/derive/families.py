@@ -125,6 +125,7 @@ def _family(
     signs = [_sign(system, pair) for pair in known.values()]
     if -1 in signs:
         return None
+    polynomial = polynomial.factor()[1][0][0]  # with whole coefficients
     terms = field.coefficients(polynomial, place)
     degree = max(terms)
     if degree > _HIGHEST_DEGREE or len(polynomial) > _MOST_TERMS:

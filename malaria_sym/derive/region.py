@@ -15,6 +15,7 @@ from ..algebra.domain import Domain
 from ..algebra.elimination import ZERO, vanishes
 from ..algebra.linearise import Linearisation
 from ..algebra.named import Where, size
+from ..algebra.probed import ProbedDomain
 from ..algebra.prose import listed, say
 from ..model.model import Model
 from .disease_free import DiseaseFree
@@ -56,7 +57,7 @@ class Region:
 def region(model: Model, dfe: DiseaseFree | None, domain: Domain) -> Region:
     """The bounds hold for as long as no compartment turns negative."""
     conditions = [condition.positive for condition in dfe.conditions] if dfe else []
-    domain = domain.given(conditions, model.where | (dfe.where if dfe else ()))
+    domain = ProbedDomain.of(domain).given(conditions, model.where | (dfe.where if dfe else ()))
     bounds = _shares(model, domain)
     domain = _inside(bounds, domain)
     tallies = dynamics(model).tallies

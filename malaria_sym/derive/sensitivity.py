@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 
 _MOST_SYMBOLIC = 30
 _MOST_NAMES = 20
+_MOST_TERMS = 120
 _LARGEST_EXPANDED = 700
 _LONGEST_SHOWN = 22
 _MOST_ROWS = 25
@@ -213,6 +214,6 @@ def _index(block: Radius, parameter: Symbol, slopes: Linearisation, forms: Thres
     index = sympy.Add(*terms)
     with contextlib.suppress(OverBudget):
         written = forms.namer.expand(index, _LARGEST_EXPANDED)
-        if written != 0 and is_short_fraction(written):
+        if written != 0 and is_short_fraction(written, _MOST_TERMS):
             return min(forms.written(written), index, key=size)
     return index

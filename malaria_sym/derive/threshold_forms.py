@@ -13,6 +13,7 @@ from ..algebra.budget import OverBudget
 from ..algebra.domain import Domain
 from ..algebra.elimination import RATE_NAMES
 from ..algebra.named import Named, Namer, Where, size
+from ..algebra.probed import ProbedDomain
 from ..algebra.prose import listed, say
 from ..algebra.rational import Field, coefficients, is_root
 from ..algebra.shorten import shortened
@@ -52,12 +53,12 @@ def transmission_parameters(model: Model, r0: Reproduction) -> list[Symbol]:
     )
 
 
-def is_short_fraction(formula: Expr) -> bool:
+def is_short_fraction(formula: Expr, most_terms: int = _MOST_TERMS) -> bool:
     """Whether the formula is rational, with few enough terms to have a short form."""
     field = Field([formula])
     if any(map(is_root, field.variables)):
         return False
-    return sum(map(len, field.fraction(formula))) <= _MOST_TERMS
+    return sum(map(len, field.fraction(formula))) <= most_terms
 
 
 class ThresholdForms:
@@ -77,10 +78,11 @@ class ThresholdForms:
             r0.taken if r0 else model.names, Where(constants) | (earlier.where if earlier else ())
         )
         self.namer.resume(RATE_NAMES, model.names)
-        self.domain = domain.given(conditions, self.namer)
+        self.domain = ProbedDomain.of(domain).given(conditions, self.namer)
         self.numbers: dict[Radius, Symbol] = {}
         self._thresholds: list[_Threshold] = []
         self._sums: list[Named] = []
+        self._short: dict[Expr, Expr] = {}
         self.transmission = transmission_parameters(model, r0) if r0 else []
         if r0 is None:
             return
@@ -134,7 +136,10 @@ class ThresholdForms:
                     return -rest * (threshold.power - 1) * threshold.cofactor
                 return rest * (1 - threshold.power) * threshold.cofactor
         return shortened(
-            formula, [n for n in self._sums if not n.formula.has(*without)], self.domain
+            formula,
+            [n for n in self._sums if not n.formula.has(*without)],
+            self.domain,
+            {} if without else self._short,
         )
 
     def written_with_r0(self, polynomial: Expr) -> Expr:

@@ -11,7 +11,7 @@ SUMS = [Named(k, a + b)]
 
 
 def test_a_named_sum_is_found_inside_a_polynomial():
-    assert size(shortened(sympy.expand((a + b) ** 2 * c + d), SUMS, Domain())) == 3
+    assert size(shortened(sympy.expand((a + b) ** 2 * c + d), SUMS, Domain(), {})) == 3
 
 
 def test_shortening_never_changes_the_value():
@@ -25,4 +25,4 @@ def test_shortening_never_changes_the_value():
 
     for _ in range(15):
         formula = sympy.expand(polynomial()) / sympy.expand(polynomial() + 1)
-        assert sympy.cancel(shortened(formula, SUMS, Domain()).subs(k, a + b) - formula) == 0
+        assert sympy.cancel(shortened(formula, SUMS, Domain(), {}).subs(k, a + b) - formula) == 0
