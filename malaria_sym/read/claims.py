@@ -9,10 +9,12 @@ from typing import Any
 
 from sympy import Expr, Symbol
 
+from ..derive.assumptions import STATEMENTS
 from ..errors import InputError, Origin, suggestion
 from ..model.model import Model
 from ..verify.claims import Claim, Figure
 from ..verify.matrices import MATRICES
+from ..verify.structure import COUNTS, GLOBAL, UNIQUE
 from ..verify.study import Study
 from .formula import Scope, read_chain, read_matrix, read_name
 from .printed import PrintedReader, in_company, read_figure
@@ -41,11 +43,16 @@ _KEYS = {
     "eigenvalues": ("point",),
     "stability": ("point",),
     "bifurcation": (),
+    "fold": (),
+    "endemic": (),
+    "assumption": (),
     "threshold": ("vary", "growth_rate"),
     "sensitivity": (),
 }
 _WORDS = {
-    "stability": ("stable", "unstable", "stable if R0 < 1"),
+    "stability": ("stable", "unstable", "stable if R0 < 1", GLOBAL),
+    "endemic": (*COUNTS, UNIQUE),
+    "assumption": tuple(STATEMENTS),
     "bifurcation": ("forward", "backward"),
 }
 _VERDICTS = ("confirmed", "equivalent", "refuted", "undecided")
@@ -207,6 +214,8 @@ class _ClaimReader:
                     for row in rows
                 ]
                 return {}, figures, {"rows": settings}
+            case "fold":
+                return {}, {0: self._figure(self._get("printed", object))}, {}
             case "eigenvalues":
                 return {}, self._figures(), {}
             case "threshold":

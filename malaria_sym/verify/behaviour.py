@@ -12,6 +12,7 @@ from ..derive.jacobian import disease_free_point, dynamics
 from ..derive.record import R0, rounded
 from .case import Case
 from .figures import NO_VALUES, judge_figure, matches, no_endemic_point
+from .structure import GLOBAL, check_global_stability
 from .verdict import Outcome, Verdict
 
 
@@ -43,6 +44,8 @@ def _without_point(case: Case) -> Verdict:
 
 def check_stability(case: Case) -> Verdict:
     said, point = case.claim.options["printed"], case.claim.options["point"] or "disease-free"
+    if said == GLOBAL:
+        return check_global_stability(case)
     if said == "stable if R0 < 1":
         if case.analysis.stability.threshold:
             proof = say(

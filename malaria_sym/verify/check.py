@@ -9,7 +9,16 @@ from sympy import Expr
 
 from ..algebra.budget import DEFAULT_SECONDS, OverBudget, within
 from ..errors import InputError
-from . import behaviour, equations, equilibria, figures, matrices, reproduction, thresholds
+from . import (
+    behaviour,
+    equations,
+    equilibria,
+    figures,
+    matrices,
+    reproduction,
+    structure,
+    thresholds,
+)
 from .case import Case
 from .study import Study
 from .units import unit_findings
@@ -28,6 +37,9 @@ CHECKS: dict[str, Callable[[Case], Verdict]] = {
     "eigenvalues": behaviour.check_eigenvalues,
     "stability": behaviour.check_stability,
     "bifurcation": behaviour.check_bifurcation,
+    "fold": structure.check_fold,
+    "endemic": structure.check_endemic,
+    "assumption": structure.check_assumption,
     "threshold": thresholds.check_threshold,
     "sensitivity": thresholds.check_sensitivity,
 }
