@@ -56,6 +56,8 @@ def show_verdicts(checked: Checked, full: bool) -> None:
         if verdict.claim.expect and not verdict.as_expected:
             surprise = f"{verdict.id} was expected to be {verdict.claim.expect}."
             page.show([Step((surprise,))])
+    if checked.units:
+        page.show([Heading(2, ("Units",))])
     page.show(Step(finding.text, finding.equations) for finding in checked.units)
     typer.echo()
 

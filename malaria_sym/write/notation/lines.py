@@ -106,10 +106,12 @@ def narrowed(equations: Iterable[Equation], room: float) -> Iterator[Equation]:
         ):
             yield equation
             continue
-        own = equation.left.name if equation.left.is_Symbol else "K"
-        stem = own.partition("_")[0]
+        own = equation.left.name if equation.left.is_Symbol else "G"
+        # The entries of J_0 take its subscript as a superscript, to differ from those of J.
+        stem, _, label = own.partition("_")
+        raised_label = f"__{label}" if label else ""
         entries = dict(sorted(matrix.todok().items()))
-        names = {(i, j): Symbol(f"{stem}_{i + 1}x{j + 1}") for i, j in entries}
+        names = {(i, j): Symbol(f"{stem}_{i + 1}x{j + 1}{raised_label}") for i, j in entries}
         shown, named = matrix.as_mutable(), set()
         for place in sorted(entries, key=lambda place: -width(tex(entries[place]))):
             if matrix.rows > _MOST_ROWS or matrix_width(shown) <= free:
@@ -122,4 +124,5 @@ def narrowed(equations: Iterable[Equation], room: float) -> Iterator[Equation]:
             yield from (Equation(names[place], entries[place]) for place in sorted(named))
         else:
             yield from (Equation(names[place], entry) for place, entry in entries.items())
-            yield Equation(Symbol(f"{stem}_i_j"), sympy.S.Zero, meaning=("for all other entries",))
+            other = Symbol(f"{stem}_i_j{raised_label}")
+            yield Equation(other, sympy.S.Zero, meaning=("for all other entries",))
