@@ -180,13 +180,9 @@ class BlockSolver:
             if b != block and b[0] in population and self._keeps_its_total(b)
         ]
         exposed = [other for other in rivals if self._is_susceptible(other)]
-        if exposed and not self._is_susceptible(block):
-            self._solved |= dict.fromkeys(block, ZERO)
-            return
         pinned = [s for s in population if self._model.disease_free.get(s, ZERO) != 0]
-        if not self._is_susceptible(block) and (
-            pinned or (rivals and rivals[0][0] in self._solved)
-        ):
+        placed = exposed or pinned or (rivals and rivals[0][0] in self._solved)
+        if not self._is_susceptible(block) and (placed or self._only_counts(population)):
             self._solved |= dict.fromkeys(block, ZERO)
             return
         total = self._total(tuple(block) if exposed else population, whole=not exposed)
@@ -201,6 +197,11 @@ class BlockSolver:
                 listed(block),
             )
         )
+
+    def _only_counts(self, population: tuple[Symbol, ...]) -> bool:
+        """Whether no flow depends on it, as with a running total of cases, which starts at zero."""
+        rates = (flow.rate for flow in self._model.flows)
+        return self._model.where.leaves(*rates).isdisjoint(population)
 
     def _is_susceptible(self, block: list[Symbol]) -> bool:
         return any(flow.source in block for flow in self._infections)
@@ -220,7 +221,13 @@ class BlockSolver:
                 if power.exp == -1
             }
             declared = name in model.names and Symbol(name) in divisors - model.varying
-            total = Symbol(name) if declared else self._namer.fresh(name)
+            # One constant cannot be the total of each of two populations.
+            claimants = [
+                population
+                for population in model.populations
+                if total_name(population) == name and not self._only_counts(population)
+            ]
+            total = Symbol(name) if declared and len(claimants) == 1 else self._namer.fresh(name)
         known = any(state in model.initial for state in states)
         value = sympy.Add(*(model.initial.get(state, ZERO) for state in states)) if known else None
         self.closed.append(ClosedPopulation(total, states, value))

@@ -31,6 +31,7 @@ def test_the_point_is_an_equilibrium(name):
     [
         ("", {"S": "N"}),
         ("R -> S : w*R", {"S": "N"}),
+        ("-> C : g*I", {"S": "N"}),
         ("-> S : m*(S + I + R)\nS -> : m*S\nI -> : m*I\nR -> : m*R", {"S": "N"}),
         ("S -> R : v*S\nR -> S : w*R", {"S": "N*w/(v + w)", "R": "N*v/(v + w)"}),
         ("S -> V : v*S\nV -> I : c*V*I", {"V": "N"}),
@@ -49,6 +50,17 @@ def test_the_total_takes_its_value_from_the_initial_state():
 
 def test_a_constant_divisor_is_the_total():
     assert str(analysed("S -> I : b*S*I/N\nI -> R : g*I").r0.expression) == "b/g"
+
+
+def test_two_closed_populations_do_not_share_one_total():
+    flows = "S -> I : b*S*(I + J)/N\nI -> S : g*I\nT -> J : b*T*(I + J)/N\nJ -> T : g*J"
+    point = ms.analyse(ms.declare(flows=flows, infected=["I", "J"])).dfe.point
+    assert len({point[sympy.Symbol("S")], point[sympy.Symbol("T")], sympy.Symbol("N")}) == 3
+
+
+def test_a_capped_flow_vanishes_without_infection():
+    analysis = analysed("S -> I : b*S*I/N\nI -> S : g*min(I, K)")
+    assert str(analysis.r0.expression) == "b/g"
 
 
 def test_a_pin_settles_what_is_open_and_a_false_one_is_refused():
