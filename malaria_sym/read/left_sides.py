@@ -33,6 +33,7 @@ _DERIVATIVES = [
 ]
 _DOT = re.compile(r"\\dot\s*(?=[{\\ ]|(?<=\s))|\\overset\{\s*(?:\.|\\cdot|\\bullet)\s*\}|\u0307")
 _PRIME = re.compile(r"\^\s*\{\s*(?:\\prime|')\s*\}|\^\s*\\prime|['′’]")
+_WRAPPED = re.compile(r"(?:\\mathbf|\\boldsymbol|\\bm)?\{\s*(\\[dtc]?frac\s*\{.*\})\s*\}")
 _CALL = re.compile(r"(?P<head>[^()]+?)\s*\((?P<arguments>[^()]*)\)")
 _R0 = re.compile(
     r"(?:\\(?:math[a-z]+|cal|rm|text[a-z]*|bm|boldsymbol)|[{}\s])*(?:[RℛℜR]|\\Re)[{}\s]*"
@@ -61,6 +62,8 @@ def left_side(text: str) -> Left:
     if len(text) > _LONGEST:
         return Left("other")
     text = _DRESSING.sub(" ", _UPRIGHT_D.sub("d ", text)).replace("\n", " ").strip()
+    if wrapped := _WRAPPED.fullmatch(text):
+        text = wrapped[1]
     if _R0.fullmatch(text):
         return Left("r0")
     if _FRACTIONAL.search(text) and not re.fullmatch(r"[dD][^\s(]*", text):

@@ -31,8 +31,11 @@ _SILENT = re.compile(r"\\(?:nonumber|notag|displaystyle|IEEE(?:yes|no)(?:sub)?nu
 _WORDS = r"where|with|and|for|if|when|here|let|dengan|dan|dimana|such that|subject to"
 _VERBS = r"is|are|be|being|denotes?|represents?|which|the|adalah"
 _PROSE = rf"\\(?:text[a-z]*|mbox|mathrm|hbox)\s*\{{[\s,~\\]*(?i:{_WORDS}|{_VERBS})\b[^{{}}]*\}}"
+_RELATION = r"[<>]=?|[≤≥∈]|\\(?:[lg]eq?|[lg]eqslant|[lg]t|in|forall)(?![A-Za-z])"
+_REMARK = r"(?:&|\\q?quad)\s{0,20}\\(?:text|textrm|textit|mbox)\{[^{}]*\}(?=\s{0,20}(?:\\\\|\Z))"
+_BRACED = re.compile(r"\\(?:under|over)brace(?![A-Za-z])")
 _PIECE = re.compile(
-    rf"(?P<stop>{_PROSE}|(?<![\w\\{{])(?i:{_WORDS})(?= )(?! *[-+*/=])"
+    rf"(?P<stop>{_RELATION}|{_REMARK}|{_PROSE}|(?<![\w\\{{])(?i:{_WORDS})(?= )(?! *[-+*/=])"
     rf"|(?<= )(?:{_VERBS})(?= [^\W\d])|;|(?<!\d),|,(?!\d)|\.(?=\s|$)"
     r"|\\(?:Rightarrow|implies|iff)\b)"
     r"|(?P<gap>\\\\\*?(?:\[[^\]]{0,20}\])?|\\q?quad|\\cr\b|[&\n\t]| {2,})"
@@ -55,6 +58,8 @@ _OPERATORS = ("+", "-", "−", "–", "*", "/", r"\times", r"\cdot", r"\left.", 
 _STACKED = re.compile(r"(?<!\w)(d\w{1,8}(?:\(t\))?)(\s{1,4})dt(\s{0,4})=")
 _LEAD_IN = re.compile(r"(?:[^=]{0,200}\s)?([A-Za-z]{3,})[,:]?\s+(\S+)")
 _SENTENCE = re.compile(r"[ \t]*(?:[A-Z]?[a-z]+[,:]? [a-z]{2,}|[A-Z][a-z]{2,}\b)")
+# The t of a closing "t > 0" is no factor.
+_BOUNDED = re.compile(r"(?:(?:&|\\q?quad)\s{0,20}(?:0|\\?[A-Za-z]\w{0,12})|(?<=[\s,;])t)\s{0,20}\Z")
 _BULLET = re.compile(r"(?:[-*•>]\s|\(?\d+[a-z]?[.)]\s|\{\s|[⎧⎨⎩⎪])\s*")
 
 
@@ -177,7 +182,20 @@ def _bare(text: str, start: int, end: int) -> Iterator[tuple[int, str, bool]]:
     yield run_start, run, False
 
 
+def _without_braces(body: str) -> str:
+    """Terms that are annotated with a brace above or below them, without it."""
+    parts, place = [], 0
+    while brace := _BRACED.search(body, place):
+        term, end = argument(body, brace.end())
+        mark, after = argument(body, end)
+        stop = argument(body, after)[1] if mark in ("_", "^") else end
+        parts += [body[place : brace.start()], " ", term, blank(body[end:stop])]
+        place = stop
+    return "".join(parts) + body[place:]
+
+
 def _undressed(body: str) -> str:
+    body = _without_braces(body)
     parts, place = [], 0
     while aside := _ASIDE.search(body, place):
         end = argument(body, aside.end())[1]
@@ -269,9 +287,11 @@ def _side(body: str, start: int, end: int, cuts: list[re.Match[str]]) -> str:
             so_far = _trimmed(" ".join([*parts, body[start : cut.start()]]))
             if so_far and not so_far.endswith(_OPERATORS):
                 return so_far
+        if cut.start() < end and re.fullmatch(_RELATION, cut[0]):
+            return _trimmed(_BOUNDED.sub("", " ".join([*parts, body[start : cut.start()]])))
         if cut.lastgroup == "stop" and cut.start() < end:
             parts.append(body[start : cut.start()])
             start = cut.end()
-            if cut[0] != "," or not _trimmed(body[start:end]).startswith(_OPERATORS[:4]):
+            if cut[0][0].isalpha() or not _trimmed(body[start:end]).startswith(_OPERATORS[:4]):
                 return _trimmed(" ".join(parts))
     return _trimmed(" ".join([*parts, body[start:end]]))

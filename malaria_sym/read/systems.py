@@ -36,10 +36,10 @@ def systems_in(equations: Sequence[Statement], uses: Uses) -> list[System]:
         for part in _without_repeats(list(grouped)):
             if all(statement.sides[0] == "0" for statement in part):
                 continue
-            if systems and _belongs(part, systems[-1], uses):
-                systems[-1] += part
-            else:
-                systems.append(part)
+            # A later equation may be what links two earlier ones.
+            while systems and _belongs(part, systems[-1], uses):
+                part = systems.pop() + part
+            systems.append(part)
     distinct: dict[frozenset[tuple[str, str]], System] = {}
     for system in systems:
         key = frozenset((s.left.name, "".join(s.sides[0].split())) for s in system)

@@ -91,6 +91,11 @@ def test_several_systems_are_listed_and_one_can_be_chosen():
     assert has_equations(read(text, 2).model, SIR)
 
 
+def test_displays_that_only_a_later_one_links():
+    rows = ["S' = A - b S V - m S", "U' = B - c U I - n U", "I' = b S V - g I", "V' = c U I - n V"]
+    assert len(read(" and then ".join(f"$${row}$$" for row in rows)).model.states) == 4
+
+
 def test_a_counter_does_not_change_r0():
     model = read(rf"$$S' = {FIRST} \\ C' = \beta S I \\ I' = {SECOND}$$").model
     assert is_zero(Analysis(model).r0.expanded() - formula("beta*A/(mu*(gamma + mu))"))
