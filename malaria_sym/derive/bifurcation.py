@@ -260,6 +260,10 @@ def _in_symbols(result: Bifurcation, analysis: Analysis, forms: ThresholdForms) 
             None if formulas.reduced is None else forms.domain.doubtful_part(formulas.reduced)
         )
         return replace(result, backward_if=condition)
-    if result.critical is None and stability.threshold and r0.value is None:
+    if (
+        result.critical is None
+        and stability.threshold
+        and not model.values.keys() >= r0.where.leaves(*r0.matrix)
+    ):
         return replace(result, direction="backward" if formulas.sign == 1 else "forward", reason="")
     return result

@@ -139,9 +139,9 @@ class Tracer:
         try:
             point = disease_free_point(dfe, values)
             stable = dynamics(self._analysis.model).spectrum_at(point).stable
-        except (MissingValue, ZeroDivisionError):
+            states = {state: float(point[state]) for state in self._field.states}
+        except (LookupError, ZeroDivisionError):
             return None
-        states = {state: float(point[state]) for state in self._field.states}
         if not all(value >= 0 for value in states.values()):
             return None
         return BranchPoint(parameter, self._r0.at(values) if self._r0 else None, states, stable)

@@ -75,6 +75,8 @@ def numerical_coefficients(
     with ctx.workprec(BITS):
         point = _midpoints(disease_free_point(r0.dfe, values))
         rows = reduced.reduced_at(point)
+        for state in (*reduced.states, *reduced.conserved):
+            Evaluator(point)(state)  # raises MissingValue
         eigenvalues = spectrum(rows).eigenvalues
         scale = max(map(abs, eigenvalues))
         if eigenvalues[1:] and eigenvalues[1].real >= -1e-9 * scale:
@@ -88,9 +90,7 @@ def numerical_coefficients(
         v = (v / (v * w)[0, 0]).mid()
         weights = dict(zip(reduced.states, v.entries(), strict=True))
         direction = _with_eliminated(dict(zip(reduced.states, w.entries(), strict=True)), reduced)
-        step = arb(10) ** -22 * min(
-            (abs(point[s]) for s in model.states if point[s] != 0), default=1
-        )
+        step = arb(10) ** -22 * min((abs(point[s]) for s in direction if point[s] != 0), default=1)
         terms, finer = (_curvatures(model, point, direction, weights, h) for h in (step, step / 8))
         a = sum(terms)
         if not (abs(a) > 1e-12 * sum(map(abs, terms)) and abs(a - sum(finer)) < 1e-6 * abs(a)):
@@ -176,7 +176,7 @@ def symbolic_coefficients(
     a = sympy.Add(*(slope * direction.get(state, ZERO) for state, slope in second.items()))
     a = sympy.factor_terms(a)
     b = Linearisation(r0.dfe.point, [parameter], model.where).gradient(along).get(parameter, ZERO)
-    if a.has(sympy.Derivative):  # the slope of an unknown function, which may have either sign
+    if a.has(sympy.Derivative, sympy.Heaviside, sympy.DiracDelta):  # unknown functions, kinks
         return Coefficients(right, left, a, b, None, None, None)
     found = Coefficients(right, left, a, b, None, None, forms.domain.sign(a))
     with contextlib.suppress(OverBudget, ZeroDivisionError):

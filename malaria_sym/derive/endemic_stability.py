@@ -13,6 +13,7 @@ from ..algebra.domain import Domain
 from ..algebra.elimination import ZERO, Sparse, dense
 from ..algebra.graphs import strong_components
 from ..algebra.hurwitz import hurwitz_conditions
+from ..algebra.named import size
 from ..algebra.rational import Field, Polynomial, coefficients
 from ..algebra.spectral import characteristic
 from ..model.model import Model
@@ -24,6 +25,7 @@ from .threshold_forms import ThresholdForms
 _LARGEST_BLOCK = 5
 _MOST_TERMS = 600
 _MOST_ENTRY_TERMS = 200
+_MOST_ENTRY_SYMBOLS = 2500
 
 
 @dataclass(frozen=True)
@@ -100,6 +102,8 @@ def _always_stable(block: Sparse, domain: Domain) -> bool:
     variable = sympy.Dummy("x")
     with contextlib.suppress(OverBudget, ZeroDivisionError):
         entries = [entry for row in block.values() for entry in row.values()]
+        if sum(map(size, entries)) > _MOST_ENTRY_SYMBOLS:
+            return False
         sizes = Field(entries)
         if (
             sum(len(side) for entry in entries for side in sizes.fraction(entry))

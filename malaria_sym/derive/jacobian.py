@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 from collections.abc import Mapping
 from functools import cached_property
@@ -11,7 +12,7 @@ import sympy
 from flint import arb, ctx
 from sympy import Expr, Symbol
 
-from ..algebra.balls import Ball, Evaluator, Point
+from ..algebra.balls import Ball, Evaluator, MissingValue, Point
 from ..algebra.elimination import Sparse, vanishes
 from ..algebra.hurwitz import Spectrum, spectrum
 from ..algebra.linearise import Linearisation
@@ -122,6 +123,13 @@ def dynamics(model: Model) -> Dynamics:
 
 
 def disease_free_point(dfe: DiseaseFree, values: Point | None = None) -> dict[Expr, Any]:
-    """The parameter values (the model's by default) with the DFE's states. Raises MissingValue."""
+    """The parameter values (the model's by default) with the DFE's states.
+
+    A state with no value is left out, since one that only counts never needs any.
+    """
     value = dfe.evaluator(values=values)
-    return {**value.point, **{state: value(formula) for state, formula in dfe.point.items()}}
+    point = dict(value.point)
+    for state, formula in dfe.point.items():
+        with contextlib.suppress(MissingValue):
+            point[state] = value(formula)
+    return point

@@ -197,8 +197,9 @@ def reproduction_if_any(analysis: Analysis) -> Reproduction | None:
 def disease_free_spectrum(analysis: Analysis) -> Spectrum | None:
     """The eigenvalues at the DFE, if the model's values are all there and admit a DFE."""
     with contextlib.suppress(MissingValue, ZeroDivisionError):
-        if analysis.dfe.values() is not None:
-            return dynamics(analysis.model).spectrum_at(disease_free_point(analysis.dfe))
+        reduced, point = dynamics(analysis.model), disease_free_point(analysis.dfe)
+        if not any(point[state] < 0 for state in analysis.model.states if state in point):
+            return reduced.spectrum_at(point)
     return None
 
 

@@ -97,3 +97,9 @@ def test_a_branch_over_any_parameter():
     assert all(point.r0 > 1 for point in curve)
     with pytest.raises(InputError, match="not a parameter"):
         branches(analysis, sympy.Symbol("rho"))
+
+
+def test_a_running_count_of_cases_needs_no_value():
+    analysis = analysed((DEADLY % 0.6).replace("-> S_v : M", "-> S_v : M\n-> C : r*I_h"))
+    assert analysis.bifurcation.direction == "backward"
+    assert analysis.stability.spectrum.stable == (analysis.r0.value < 1)
