@@ -60,8 +60,8 @@ def names(node: Node, pool: Sequence[Node]) -> Iterator[Edit]:
             yield Edit(node, other, node, "{} should be {}", (node, other))
 
 
-def numbers(node: Node, _: Sequence[Node]) -> Iterator[Edit]:
-    for other in map(number, "1234") if node.kind == "number" else ():
+def numbers(node: Node, pool: Sequence[Node]) -> Iterator[Edit]:
+    for other in (*map(number, "1234"), *pool) if node.kind == "number" else ():
         yield Edit(node, other, node, "{} should be {}", (node, other))
 
 
@@ -121,6 +121,13 @@ def brackets(node: Node, _: Sequence[Node]) -> Iterator[Edit]:
                 closing = _product([(last, False), *factors[place + 1 :]])
                 new = joined("add", opening, *middle, closing)
                 yield Edit(node, new, factor, "the brackets round {} should go", (factor,))
+    if node.kind == "mul" and node.children[0].kind == "div":
+        (top, bottom), later = node.children[0].children, node.children[1:]
+        for count in range(2, len(later) + 1):
+            below = joined("mul", bottom, *later[:count])
+            new = joined("mul", joined("div", top, below), *later[count:])
+            marked = _spanning(bottom, later[count - 1])
+            yield Edit(node, new, marked, "all of {} should divide", (below,))
     if node.kind == "add" and len(node.children) <= _MOST_TERMS_BRACKETED:
         for first_place, last_place in combinations(range(len(node.children)), 2):
             yield from _bracketed(node, first_place, last_place)

@@ -23,6 +23,8 @@ def against(text, derived):
         ("a*(b + c) - d", "a*b + c - d", "the brackets round b + c should go", "(b + c)"),
         ("a/(d + g)", "a/(d + g + h)", "h should be added to", "d"),
         ("a/(d + g)", "a/(d + g + h*k)", "a term h*k is missing", "(d + g)"),
+        ("a/b*c*d", "a/(b*c*d)", "all of b*c*d should divide", "b*c*d"),
+        ("a/(d + 0.2)", "a/(d + g)", "should be g", "0.2"),
         ("5*a/(d + g)", "7*a/(d + g)", "5 should be 7", "5"),
         ("a/(d + g) + 1e-30", "a/(d + g)", "should not be there", "1e-30"),
     ],
