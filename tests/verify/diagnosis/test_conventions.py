@@ -15,8 +15,8 @@ BIRTHS = {**FUMIGATION, "Q": FUMIGATION_SQUARED, "G": "gamma/(mu_h + alpha + k*p
 @pytest.mark.parametrize(
     ("model", "names", "text", "words"),
     [
-        ("fumigation", BIRTHS, "Q", "Rcal_0**2"),
-        ("fumigation", BIRTHS, "Q^(1/3)", "Rcal_0**(2/3)"),
+        ("fumigation", BIRTHS, "Q", "R0**2"),
+        ("fumigation", BIRTHS, "Q^(1/3)", "R0**(2/3)"),
         ("fumigation", BIRTHS, "2*Q/(1 + Q)", "threshold quantity"),
         ("fumigation", BIRTHS, "(G + sqrt(G^2 + 4*Q*(1 - G)))/2", "another split"),
         ("transfusion", LOOPS, "A + B", "type reproduction number of I_h"),
