@@ -281,7 +281,7 @@ def _left_start(
 
 def _side(body: str, start: int, end: int, cuts: list[re.Match[str]]) -> str:
     """The text up to the first punctuation, unless a sum goes on after that."""
-    parts = []
+    parts: list[str] = []
     for cut in cuts:
         if cut[0] == "\n" and _SENTENCE.match(body, cut.end(), end):
             so_far = _trimmed(" ".join([*parts, body[start : cut.start()]]))
