@@ -25,8 +25,14 @@ from .record import Result, Step
 from .reproduction import Reproduction, reproduction
 
 if TYPE_CHECKING:
+    from .assumptions import Assumptions
+    from .bifurcation import Bifurcation
+    from .control import Control
+    from .endemic import Endemic
     from .expanded import Expanded
     from .growth import Growth
+    from .sensitivity import Sensitivity
+    from .stability import Stability
 
 T = TypeVar("T")
 
@@ -169,37 +175,37 @@ class Analysis:
         return self._once("growth", lambda: growth(self.model, r0))
 
     @cached_property
-    def assumptions(self) -> Any:
+    def assumptions(self) -> Assumptions:
         from .assumptions import assumptions
 
         return self._prepared("assumptions", assumptions)
 
     @cached_property
-    def stability(self) -> Any:
+    def stability(self) -> Stability:
         from .stability import stability
 
         return self._prepared("stability", stability)
 
     @cached_property
-    def endemic(self) -> Any:
+    def endemic(self) -> Endemic:
         from .endemic import endemic
 
         return self._prepared("endemic", endemic)
 
     @cached_property
-    def bifurcation(self) -> Any:
+    def bifurcation(self) -> Bifurcation:
         from .bifurcation import bifurcation
 
         return self._prepared("bifurcation", bifurcation)
 
     @cached_property
-    def control(self) -> Any:
+    def control(self) -> Control:
         from .control import control
 
         return self._prepared("control", control)
 
     @cached_property
-    def sensitivity(self) -> Any:
+    def sensitivity(self) -> Sensitivity:
         from .sensitivity import sensitivity
 
         return self._prepared("sensitivity", sensitivity)
