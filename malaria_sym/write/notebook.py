@@ -25,14 +25,11 @@ def _blocks(shown: Model | Analysis | Result | Checked | Verdict) -> list[Block]
             steps = [*document.model_steps(shown), *document.account(Analysis(shown).odes)]
             return [*([Heading(2, (shown.name,))] if shown.name else []), *steps]
         case Analysis():  # only the quick results: the others are derived when they are asked for
-            return [
-                block
-                for section in ("dfe", "r0")
-                for block in (
-                    Heading(2, (TITLES[section],)),
-                    *document.summary_of(shown.section(section)),
-                )
-            ]
+            blocks: list[Block] = []
+            for section in ("dfe", "r0"):
+                blocks.append(Heading(2, (TITLES[section],)))
+                blocks += document.summary_of(shown.section(section))
+            return blocks
         case Result():
             return list(document.account(shown))
         case Checked():
