@@ -27,6 +27,8 @@ def read_cases(path: str | Path, column: str | None = None, time: str | None = N
     start = next((place for place, row in enumerate(rows) if _is_data(row)), None)
     if start is None:
         raise InputError("bad-csv", "the file has no row with a time and a count", origin, _FORM)
+    while start and _lacks_count(rows[start - 1], rows[start]):
+        start -= 1
     headings = rows[start - 1][0] if start and sum(map(bool, rows[start - 1][0])) > 1 else []
     body = [row for row in rows[start:] if not _SUMMARY.match(row[0][0]) and row[0] != headings]
     while body[1:] and sum(map(bool, body[-1][0])) < 2 and not is_time(body[-1][0][0]):
@@ -69,6 +71,8 @@ def read_cases(path: str | Path, column: str | None = None, time: str | None = N
     unit = times.unit or next(
         (UNIT_WORDS[w.rstrip("s")] for w in words if w.rstrip("s") in UNIT_WORDS), None
     )
+    if unit is None and words[:1] in (["date"], ["tanggal"]):
+        unit = "day"  # a spreadsheet's serial numbers
     return Cases(
         times=tuple(float(record[0]) for record in records),
         counts=tuple(record[2] for record in records),
@@ -91,6 +95,12 @@ def _is_data(row: Row) -> bool:
     return not _SUMMARY.match(cells[0]) and any(
         is_time(a) and _is_number(b) for a, b in itertools.permutations(cells[:12], 2)
     )
+
+
+def _lacks_count(row: Row, following: Row) -> bool:
+    """A row of data with no readable count, which must not pass for the headings."""
+    pairs = zip(row[0], following[0], strict=False)
+    return sum(map(bool, row[0])) > 1 and any(is_time(a) and is_time(b) for a, b in pairs)
 
 
 def _words(heading: str) -> list[str]:
@@ -136,6 +146,6 @@ def _only_numbers(row: Row, when: int) -> int:
 def _count(cell: str, grouped: bool, origin: Origin) -> float:
     """If the column can be whole numbers throughout, 1,234 and 1.234 are thousands."""
     text = re.sub(r"\D", "", cell) if grouped else cell.replace(",", ".")
-    if not re.fullmatch(r"\d{1,15}(\.\d*)?([eE][-+]?\d)?", text):
+    if not re.fullmatch(r"\d{1,15}(\.\d*)?([eE][-+]?0?\d)?", text):
         raise InputError("bad-csv", f"{cell} is not a count", origin)
     return float(text)

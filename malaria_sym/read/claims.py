@@ -48,6 +48,8 @@ _KEYS = {
     "assumption": (),
     "threshold": ("vary", "growth_rate"),
     "sensitivity": (),
+    "peak": ("of", "until"),
+    "type-number": (),
 }
 _WORDS = {
     "stability": ("stable", "unstable", "stable if R0 < 1", GLOBAL),
@@ -216,6 +218,14 @@ class _ClaimReader:
                 return {}, figures, {"rows": settings}
             case "fold":
                 return {}, {0: self._figure(self._get("printed", object))}, {}
+            case "peak":
+                of = self._choice("of", ("time", "value"))
+                until = float(self._number(self._get("until", object), "until"))
+                if until <= 0:
+                    raise self._wrong("until", "until must be positive")
+                return {}, self._by_state(), {"of": of, "until": until}
+            case "type-number":
+                return {}, self._by_state(), {}
             case "eigenvalues":
                 return {}, self._figures(), {}
             case "threshold":
@@ -253,11 +263,7 @@ class _ClaimReader:
     def _numbers(self) -> tuple[dict[Any, Any], dict[Any, Figure], dict[str, Any]]:
         of = self._get("of", str, "r0")
         if of in ("dfe", "endemic"):
-            return (
-                {},
-                {self._state(k): self._figure(x) for k, x in self._get("printed", dict).items()},
-                {"of": of},
-            )
+            return {}, self._by_state(), {"of": of}
         formulas = {} if of == "r0" else {"of": self._reader.formula(of)}
         return formulas, {0: self._figure(self._get("printed", object))}, {"of": of}
 
@@ -266,6 +272,9 @@ class _ClaimReader:
         return {
             key: self._reader.formula(x) for key, x in printed.items() if key not in figures
         }, figures
+
+    def _by_state(self) -> dict[Any, Figure]:
+        return {self._state(k): self._figure(x) for k, x in self._get("printed", dict).items()}
 
     def _figures(self) -> dict[Any, Figure]:
         return dict(enumerate(map(self._figure, self._get("printed", list))))

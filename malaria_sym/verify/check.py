@@ -15,6 +15,7 @@ from . import (
     equilibria,
     figures,
     matrices,
+    outcomes,
     reproduction,
     structure,
     thresholds,
@@ -42,6 +43,8 @@ CHECKS: dict[str, Callable[[Case], Verdict]] = {
     "assumption": structure.check_assumption,
     "threshold": thresholds.check_threshold,
     "sensitivity": thresholds.check_sensitivity,
+    "peak": outcomes.check_peak,
+    "type-number": outcomes.check_type_number,
 }
 
 # A claim takes several steps: deriving, comparing, and the searches of its diagnosis.

@@ -69,3 +69,15 @@ def test_a_column_is_chosen_by_its_heading(tmp_path):
 def test_bad_files(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         read(tmp_path, text)
+
+
+def test_serial_dates_count_days_and_counts_may_have_exponents(tmp_path):
+    cases = read(tmp_path, "Date,Cases\n45299,1.12E+02\n45306,2.90E+02\n")
+    assert (cases.times, cases.counts, cases.unit) == ((0, 7), (112, 290), "day")
+
+
+def test_a_first_row_with_no_count_is_not_the_headings(tmp_path):
+    cases = read(tmp_path, "week,cases\n1,n/a\n2,3\n3,5\n", column="cases")
+    assert (cases.counts, cases.unit) == ((3, 5), "week")
+    with pytest.raises(InputError, match="about 2 is not a count"):
+        read(tmp_path, "week,cases\n1,about 2\n2,3\n3,5\n")
