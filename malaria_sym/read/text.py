@@ -26,7 +26,7 @@ _OTHER_FORMATS = {
     b"{\\rtf": "rich text; save it as plain text",
 }
 _ODD_SPACE = re.compile("[\xa0\u2000-\u200a\u202f\u205f\u3000]")
-_NO_WIDTH = re.compile("[\ufeff\u200b\u2060\x1a]")
+_NO_WIDTH = re.compile("[\ufeff\u200b\u2060\x1a]|\x1b\\[[0-9;]*m")  # and a terminal's colours
 _LINE_END = re.compile("\r*\n|[\r\x85\u2028\u2029]")
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 import sympy
 from printed import formula
-from reference import shared
+from reference import random_model, shared
 
 import malaria_sym
 from malaria_sym.algebra.rational import is_zero
@@ -44,9 +44,12 @@ def test_ways_to_write_one_system(text):
     assert has_equations(read(text.replace("@1", FIRST).replace("@2", SECOND)).model, SIR)
 
 
-@pytest.mark.parametrize("name", ["fumigation", "transfusion", "awareness", "ages_2", "recovery"])
+@pytest.mark.parametrize(
+    "name", ["fumigation", "transfusion", "awareness", "ages_2", "recovery", *range(12)]
+)
 def test_a_model_comes_back_from_latex(name):
-    model, generator = shared(name).model, random.Random(name)
+    model = random_model(name) if isinstance(name, int) else shared(name).model
+    generator = random.Random(name)
     styles = [r"\frac{d%s}{dt}", r"\dot{%s}", "%s'", r"\dfrac{\mathrm{d}%s(t)}{\mathrm{d}t}"]
     rows = [
         f"{generator.choice(styles) % sympy.latex(state)} &= {sympy.latex(rate)}"
@@ -135,3 +138,34 @@ def test_damaged_text_gives_a_model_or_a_message():
         except InputError:
             outcomes.add(False)
     assert outcomes == {True, False}
+
+
+def test_terminal_colours_do_not_hide_an_equation(tmp_path):
+    text = "\x1b[31mdS/dt = A - beta*S*I - mu*S\x1b[0m\ndI/dt = beta*S*I - (gamma + mu)*I"
+    (tmp_path / "copied.txt").write_text(text)
+    assert has_equations(malaria_sym.load(tmp_path / "copied.txt"), SIR)
+
+
+@pytest.mark.parametrize(
+    ("paper", "system"),
+    [
+        ("resmawan_fumigation", None),
+        ("resmawan_recovery", None),
+        ("banni_sumba", None),
+        ("fandy_manokwari", 4),
+        ("setyowati_sirs", 5),
+    ],
+)
+def test_a_paper_s_own_text_gives_its_bundled_model(paper, system):
+    root = Path(__file__).parents[2]
+    text = root.parent / "shared" / "papers" / f"{paper}.md"
+    if not text.exists():
+        pytest.skip("the papers' texts are not part of the project")
+    found = malaria_sym.load(text, system=system)
+    bundled = malaria_sym.load(root / "derivations" / f"{paper}.toml")
+    spelling = {sympy.Symbol(a): sympy.Symbol(b) for a, b in bundled.aliases.items()}
+    assert set(found.states) == set(bundled.states)
+    assert set(Analysis(found).infected) == set(bundled.infected)
+    for state, rate in bundled.odes.items():
+        gap = found.where.expand(found.odes[state]).xreplace(spelling) - rate
+        assert is_zero(bundled.where.expand(gap))
