@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import functools
 import itertools
-import re
 from collections.abc import Iterator, Sequence
 from html import escape
 from importlib import resources
@@ -14,6 +12,7 @@ import sympy
 
 from ..algebra.prose import Text
 from ..derive.record import Equation, Step, Table
+from ..verify.verdict import Pair
 from .blocks import (
     Block,
     Comparison,
@@ -29,13 +28,14 @@ from .blocks import (
 )
 from .notation.display import rows
 from .notation.lines import extent, lines
+from .notation.mathml import mathml
 from .notation.tex import tex
 
 # In ems. Lines are short, and the browser puts as many on a row as the window holds.
 _DISPLAY_WIDTH = 40.0
 _PIECE_WIDTH = 22.0
 _MOST_OPEN_EQUATIONS = 12
-_CAPITAL_GREEK = re.compile(r"<mi>(?=&#x003(?:9[1-9A-F]|A[0-9]);)")
+_MOST_OPEN_ROWS = 24
 
 
 def html_document(document: Document) -> str:
@@ -78,18 +78,12 @@ def html_blocks(blocks: Sequence[Block]) -> Iterator[str]:
                 yield f"<pre>{before}<mark>{inside}</mark>{after}</pre>"
 
 
-@functools.lru_cache(maxsize=20_000)
-def _math(code: str, display: bool = False) -> str:
-    from latex2mathml.converter import convert
-
-    for sized in (r"\bigl", r"\bigr", r"\Bigl", r"\Bigr", r"\big", "[2.2ex]"):
-        code = code.replace(sized, "")
-    inner = _CAPITAL_GREEK.sub('<mi mathvariant="normal">', convert(code).partition(">")[2])
-    return ('<math displaystyle="true">' if display else "<math>") + inner
+def _lines(parts: Sequence[str], between: str, display: bool) -> str:
+    return between.join(mathml(line, display, count > 0) for count, line in enumerate(parts))
 
 
 def _formula(formula: sympy.Basic, display: bool = False) -> str:
-    return "<wbr>".join(_math(line, display) for line in lines(formula, _PIECE_WIDTH))
+    return _lines(lines(formula, _PIECE_WIDTH), "<wbr>", display)
 
 
 def _text(text: Text, display: bool = False) -> str:
@@ -109,20 +103,26 @@ def _text(text: Text, display: bool = False) -> str:
 def _step(step: Step, stop: str, numbers: Iterator[int]) -> str:
     shown = _equations(step.equations, stop, numbers) if step.equations else ""
     shown += _table(step.table) if step.table else ""
-    count = len(step.equations) + (len(step.table.rows) if step.table else 0)
+    length = len(step.table.rows) if step.table else 0
     wide = any(extent(equation.right) > 3 * _DISPLAY_WIDTH for equation in step.equations)
-    if not step.headline and (count > _MOST_OPEN_EQUATIONS or wide):
-        return f"<details><summary>{_text(step.text)}</summary>\n{shown}</details>"
+    long = len(step.equations) > _MOST_OPEN_EQUATIONS or length > _MOST_OPEN_ROWS
+    if not step.headline and (long or wide):
+        count, noun = (length, "row") if length else (len(step.equations), "equation")
+        shown = _folded(f"{count} {noun}{'s' * (count > 1)}", shown)
     anchor = f' id="{step.label}"' if isinstance(step, Labelled) else ""
     return f"<p{anchor}>{_text(step.text)}</p>{shown}"
+
+
+def _folded(summary: str, content: str) -> str:
+    return f"\n<details><summary>{summary}</summary>{content}</details>"
 
 
 def _equations(equations: Sequence[Equation], stop: str, numbers: Iterator[int]) -> str:
     found = []
     for row in rows(equations, _DISPLAY_WIDTH, stop):
-        right = "<br>".join(_math(line, True) for line in row.lines)
+        right = _lines(row.lines, "<br>", True)
         meaning = f" <small>{_text(row.meaning)}</small>" if row.meaning else ""
-        left = _math(row.left, True) if row.left else ""
+        left = mathml(row.left, True) if row.left else ""
         found.append(f"<tr><td>{left}<td>{right}{meaning}<td>({next(numbers)})")
     body = "\n".join(found)
     return f'\n<div class="scroll"><table class="equations">\n{body}</table></div>'
@@ -144,11 +144,25 @@ def _table(table: Table) -> str:
 
 
 def _comparison(comparison: Comparison) -> Iterator[str]:
-    for pair in comparison.pairs:
-        yield f'<div class="pair{"" if pair.agrees else " differs"}">'
-        for label, side in (("Printed", pair.printed), ("Derived", pair.derived)):
-            if side is not None:
-                subject = _math(f"{tex(pair.subject)} =", True)
-                formula = f"{subject} {_formula(side, True)}"
-                yield f'<div class="scroll"><small>{label}</small><br>{formula}</div>'
-        yield "</div>"
+    """In a long list the lines that differ stay in view, and those that agree are folded."""
+    shown = comparison.pairs
+    agreeing = [pair for pair in shown if pair.agrees]
+    if len(agreeing) <= _MOST_OPEN_EQUATIONS:
+        yield _pairs(shown)
+        return
+    yield _pairs([pair for pair in shown if not pair.agrees])
+    yield _folded(f"{len(agreeing)} lines that agree", _pairs(agreeing))
+
+
+def _pairs(pairs: Sequence[Pair]) -> str:
+    found = []
+    for pair in pairs:
+        subject = mathml(f"{tex(pair.subject)} =", True)
+        printed = "Printed" if pair.agrees else "Printed (differs)"
+        sides = "".join(
+            f'<div class="scroll"><small>{label}</small>{subject}{_formula(side, True)}</div>'
+            for label, side in ((printed, pair.printed), ("Derived", pair.derived))
+            if side is not None
+        )
+        found.append(f'<div class="pair{"" if pair.agrees else " differs"}">{sides}</div>')
+    return "\n".join(found)

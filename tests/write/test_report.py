@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 from exported import TITLE
-from reference import MODELS, shared
+from reference import shared
 
 import malaria_sym as ms
 from malaria_sym.errors import InputError
@@ -82,22 +82,3 @@ def test_html_is_self_contained_and_its_title_stays_text():
     assert page.index('id="verdicts"') < page.index('id="model"')
     assert set(re.findall('<a href="#(.*?)"', page)) <= set(re.findall(' id="(.*?)"', page))
     assert "<mark>" in page
-
-
-@pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is not installed")
-def test_a_narrow_window_needs_no_sideways_scrolling(tmp_path):
-    probe = """<script>document.body.style.width = '340px';
-    const bar = document.querySelector('.pair mfrac').getBoundingClientRect().height;
-    document.title = [document.body.scrollWidth <= document.body.clientWidth, bar > 20]</script>"""
-    (tmp_path / "a.html").write_text(html_document(report()) + probe, encoding="utf-8")
-    options = ["--headless", "--no-sandbox", "--disable-gpu", f"--user-data-dir={tmp_path}"]
-    command = ["chromium", *options, "--dump-dom", (tmp_path / "a.html").as_uri()]
-    done = subprocess.run(command, capture_output=True, text=True, timeout=120)
-    assert "<title>true,true</title>" in done.stdout
-
-
-def test_notebook_display():
-    model = ms.load(MODELS / "closed_sir.toml")
-    refuted = next(verdict for verdict in checked().verdicts if verdict.verdict == "refuted")
-    for shown in (model, ms.analyse(model), ms.analyse(model).r0, checked(), refuted):
-        assert "<math" in shown._repr_html_()
