@@ -142,10 +142,14 @@ def _start(analysis: Analysis, initial: Mapping[str, Expr | float]) -> tuple[Arr
         known = {state: float(resting(analysis.dfe.point[state])) for state in missing} | known
         notes.append("compartments with no initial value start at the disease-free equilibrium")
         if given.keys().isdisjoint(analysis.infected):
-            first = analysis.infected[0]
-            members = next(population for population in model.populations if first in population)
-            known[first] = _SEED_SHARE * (sum(known[state] for state in members) or 1)
-            notes.append(f"the outbreak is seeded with {first} = {known[first]:.6g}")
+            # Each of them, since one may be a dead end or carry only one strain.
+            seeds = {}
+            for members in model.populations:
+                size = _SEED_SHARE * (sum(known[state] for state in members) or 1)
+                ill = [state for state in members if state in analysis.infected]
+                seeds |= {state: size / len(ill) for state in ill}
+            known |= seeds
+            notes.append(f"the outbreak is seeded with {_SEED_SHARE:.1%} of each population")
     if negative := [state for state, x in known.items() if not x >= 0]:
         raise InputError(
             "bad-value",

@@ -4,6 +4,7 @@ import sympy
 from reference import shared
 from simulated import analysed
 
+import malaria_sym as ms
 from malaria_sym.derive.analysis import Analysis
 from malaria_sym.derive.simulation import METHODS, simulate
 from malaria_sym.errors import InputError
@@ -35,3 +36,10 @@ def test_with_no_initial_state_an_outbreak_is_seeded():
 def test_blow_up_is_bad_input():
     with pytest.raises(InputError, match="simulation-failed"):
         simulate(analysed('flows = "-> I : I**3"\ninitial = {I = 1}'), 10)
+
+
+def test_the_seed_reaches_past_a_dead_end():
+    flows = ["S -> I : S*Z", "I -> S : I", "M -> Z : 3*M*Z", "Z -> M : Z"]
+    model = ms.declare(flows=flows, infected=["I", "Z"], disease_free={"S": 1, "M": 1})
+    run = simulate(ms.analyse(model), 50)
+    assert max(run.values[run.states.index(model.infected[1])]) > 0.6

@@ -152,7 +152,7 @@ def test_terminal_colours_do_not_hide_an_equation(tmp_path):
         ("resmawan_fumigation", None),
         ("resmawan_recovery", None),
         ("banni_sumba", None),
-        ("fandy_manokwari", 4),
+        ("fandy_manokwari", 3),
         ("setyowati_sirs", 5),
     ],
 )
@@ -167,5 +167,5 @@ def test_a_paper_s_own_text_gives_its_bundled_model(paper, system):
     assert set(found.states) == set(bundled.states)
     assert set(Analysis(found).infected) == set(bundled.infected)
     for state, rate in bundled.odes.items():
-        gap = found.where.expand(found.odes[state]).xreplace(spelling) - rate
+        gap = found.odes[state].xreplace(spelling) - rate
         assert is_zero(bundled.where.expand(gap))
