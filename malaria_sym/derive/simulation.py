@@ -143,7 +143,7 @@ def _start(analysis: Analysis, initial: Mapping[str, Expr | float]) -> tuple[Arr
         notes.append("compartments with no initial value start at the disease-free equilibrium")
         if given.keys().isdisjoint(analysis.infected):
             # Each of them, since one may be a dead end or carry only one strain.
-            seeds = {}
+            seeds: dict[Symbol, float] = {}
             for members in model.populations:
                 size = _SEED_SHARE * (sum(known[state] for state in members) or 1)
                 ill = [state for state in members if state in analysis.infected]
