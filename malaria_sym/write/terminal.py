@@ -50,7 +50,9 @@ def show_verdicts(checked: Checked, full: bool) -> None:
             blocks = document.claim_blocks(verdict, checked.study.variant(verdict.claim.variant))
             page.show([document.claim_heading(verdict), *blocks])
         elif verdict.verdict != "confirmed":
-            findings = (f.text for f in verdict.diagnosis if f.kind in ("repair", "model", "conclusion"))
+            findings = (
+                f.text for f in verdict.diagnosis if f.kind in ("repair", "model", "conclusion")
+            )
             reasons = dict.fromkeys([verdict.explanation, verdict.correction, *findings])
             page.show([document.claim_heading(verdict), *(Step(text) for text in reasons if text)])
         if verdict.claim.expect and not verdict.as_expected:
