@@ -41,6 +41,7 @@ _KEYS = {
     "number": ("of", "growth_rate"),
     "table": ("vary", "values"),
     "eigenvalues": ("point",),
+    "polynomial": ("variable",),
     "stability": ("point",),
     "bifurcation": (),
     "fold": (),
@@ -124,8 +125,10 @@ class _ClaimReader:
         self._variant = self._choice("variant", study.variants) if "variant" in table else None
         self._model = study.variant(self._variant)
         self._origin = locate("printed")
-        extra: tuple[str, ...] = (
-            (read_name(self._get("rate", str), locate("rate")),) if self._kind == "growth" else ()
+        extra = tuple(
+            read_name(self._get(key, str), locate(key))
+            for key in ("rate", "variable")
+            if key in _KEYS[self._kind]
         )
         if self._kind == "total":
             extra = tuple(read_name(name, self._origin) for name in self._get("printed", dict))
@@ -197,6 +200,9 @@ class _ClaimReader:
                     {},
                     {"power": power, "rate": Symbol(self._extra[0]) if self._extra else None},
                 )
+            case "polynomial":
+                formula = reader.formula(self._get("printed", str))
+                return {0: formula}, {}, {"variable": Symbol(self._extra[0])}
             case "matrix" | "entry":
                 return self._matrix()
             case "number":

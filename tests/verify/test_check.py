@@ -25,6 +25,7 @@ g = 0.4
 m = 0.1
 [[claims]]
 '''
+POLYNOMIAL = "kind = 'polynomial'; variable = 'x'; printed = "
 R0 = "b*L*k/(m*g*(k + m))"
 
 
@@ -76,6 +77,10 @@ def verdict(tmp_path, claim, head=SEIR):
         ("kind = 'number'; of = '1 - 1/R_0'; printed = '92%'", "confirmed"),
         ("kind = 'stability'; printed = 'stable if R0 < 1'", "confirmed"),
         ("kind = 'stability'; point = 'endemic'; printed = 'stable'", "confirmed"),
+        (f"{POLYNOMIAL}'x^2 + (k + m + g)*x + g*(k + m)*(1 - R_0)'", "confirmed"),
+        (f"{POLYNOMIAL}'(-m - x)*((x + k + m)*(x + g) - b*k*S)'", "confirmed"),
+        (f"{POLYNOMIAL}'x^2 + (k + g)*x + g*(k + m)*(1 - R_0)'", "refuted"),
+        (f"{POLYNOMIAL}'(x + m)^4'", "refuted"),
         ("kind = 'bifurcation'; printed = 'backward'", "refuted"),
         ("kind = 'threshold'; vary = 'b'; printed = 'm*g*(k + m)/(L*k)'", "confirmed"),
         ("kind = 'threshold'; vary = 'b'; printed = 'm*g/L'", "refuted"),
