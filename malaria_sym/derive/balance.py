@@ -127,7 +127,9 @@ def balance(
         return symbol
 
     empty = {state: ZERO for state in model.states if state not in support}
-    value = Linearisation({**values, **empty}, (), model.where, shorten).value
+    # A conserved total is a constant, even where the model defines it as the sum.
+    constant = {total: total for total in totals.values() if total in model.where}
+    value = Linearisation({**constant, **values, **empty}, (), model.where, shorten).value
     rates: dict[tuple[Symbol | None, Symbol | None], Expr] = {}
     for flow in model.flows:
         ends = (flow.source, flow.target)
