@@ -3,13 +3,26 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sized
 from typing import Any
 
 from sympy import Basic
 from sympy.printing.str import StrPrinter
 
 Text = tuple[str | Basic, ...]
+
+
+class Phrase(str):
+    """A Text as a plain string, which `say` turns back into the Text."""
+
+    text: Text = ()
+
+
+def phrase(template: str, *parts: Any) -> str:
+    text = say(template, *parts)
+    words = Phrase(plain(text))
+    words.text = text
+    return words
 
 
 def say(template: str, *parts: Any) -> Text:
@@ -20,8 +33,8 @@ def say(template: str, *parts: Any) -> Text:
     pieces = template.split("{}")
     text: list[str | Basic] = [pieces[0]]
     for part, piece in zip(parts, pieces[1:], strict=True):
-        if isinstance(part, tuple):
-            text.extend(part)
+        if isinstance(part, tuple | Phrase):
+            text.extend(part.text if isinstance(part, Phrase) else part)
         else:
             text.append(part if isinstance(part, Basic) else str(part))
         text.append(piece)
@@ -36,6 +49,10 @@ def listed(items: Iterable[Any], last: str = "and", most: int = 8) -> Text:
     if len(parts) < 2:
         return say("{}" * len(parts), *parts)
     return say(", ".join(["{}"] * (len(parts) - 1)) + f" {last} {{}}", *parts)
+
+
+def agreeing(items: Sized, one: str, several: str) -> str:
+    return one if len(items) == 1 else several
 
 
 def plain(text: Text) -> str:

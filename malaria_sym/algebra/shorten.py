@@ -63,6 +63,7 @@ class _Writer:
 
     def _sum(self, polynomial: Polynomial) -> Expr:
         """Splits off the terms that have one variable, chosen so that both parts factor best."""
+        polynomial = min(self._without_names(polynomial), polynomial, key=len)
         named = self._with_names(polynomial)
         if len(named) < 3 or len(polynomial) > _MOST_TERMS_GATHERED:
             return self.field.formula(named)
@@ -82,6 +83,13 @@ class _Writer:
         return 1 + sum(
             len(self._with_names(f)) - 1 for f, _ in polynomial.factor()[1] if len(f) > 1
         )
+
+    def _without_names(self, polynomial: Polynomial) -> Polynomial:
+        """Factoring may leave k_1 - mu, which is gamma."""
+        images = list(self.field.ring.gens())
+        for name, total in self._sums:
+            images[images.index(name)] = total
+        return polynomial.compose(*images) if len(polynomial) == 2 else polynomial
 
     def _with_names(self, polynomial: Polynomial) -> Polynomial:
         best = polynomial

@@ -60,26 +60,33 @@ class Assumptions(Result):
 
     def steps(self) -> Iterable[Step]:
         rows = tuple(
-            (say(name), say(STATEMENTS[name]), say(check.status + " *" * bool(check.conditions)))
+            (
+                say(_label(name)),
+                say(STATEMENTS[name]),
+                say(check.status + " on a condition" * bool(check.conditions)),
+            )
             for name, check in self.checks.items()
         )
+        header = (say("check"), say("statement"), say("outcome"))
         yield Step(
-            say("A1 to A5 are the assumptions of van den Driessche and Watmough's method."),
-            table=Table((say("check"), say("statement"), say("outcome")), rows),
+            say(
+                "The method of van den Driessche and Watmough rests on five assumptions, A1 to A5, "
+                "which are checked with positivity and boundedness."
+            ),
+            table=Table(header, rows, say("The assumptions and their outcomes.")),
         )
         for name, check in self.checks.items():
             if check.detail:
-                yield Step(
-                    say("{}: {}", _label(name), _explained(check)), headline=check.status != "holds"
-                )
+                outcome = check.status.replace("undecided", "is undecided")
+                label = _label(name).capitalize()
+                text = say("{} {}: {}", label, outcome, _explained(check))
+                yield Step(text, headline=check.status != "holds")
         if held := [_label(n) for n, check in self.checks.items() if check.status == "holds"]:
             needs = distinct(c for check in self.checks.values() for c in check.conditions)
-            text = say(
-                "{} {}{}",
-                listed(held),
-                "hold" if held[1:] else "holds",
-                ", provided (*) that" if needs else ".",
-            )
+            if held[:5] == ["A1", "A2", "A3", "A4", "A5"]:
+                held[:5] = ["A1 to A5"]
+            verb = "hold" if held[1:] or " " in held[0] else "holds"
+            text = say("In sum, {} {}{}", listed(held), verb, ", provided that" if needs else ".")
             yield Step(text, tuple(condition.equation for condition in needs), headline=True)
         yield from self._region_steps()
 
@@ -88,10 +95,11 @@ class Assumptions(Result):
         linear = [bound for bound in shown if bound.kind == "linear"]
         if linear:
             yield Step(
-                say("Summing the equations of each population gives"),
+                say("Summing the equations within a population gives"),
                 tuple(
                     Equation(rate_of(b.total), b.inflow - b.loss * b.total, "<=") for b in linear
                 ),
+                opens=True,
             )
         for bound in shown:
             if bound.kind == "crowding":

@@ -14,7 +14,7 @@ from ..algebra.balls import MissingValue
 from ..algebra.budget import OverBudget, within
 from ..algebra.elimination import ZERO
 from ..algebra.named import Where
-from ..algebra.prose import Text, listed, say
+from ..algebra.prose import Text, listed, phrase, say
 from .branch import BranchPoint, Tracer
 from .centre_manifold import (
     Coefficients,
@@ -23,10 +23,20 @@ from .centre_manifold import (
     numerical_coefficients,
     symbolic_coefficients,
 )
-from .record import R0, Condition, Equation, Result, Step, rounded, where_step
+from .record import (
+    ABOVE_ONE,
+    AT_ONE,
+    BELOW_ONE,
+    R0,
+    Condition,
+    Equation,
+    Result,
+    Step,
+    lacking,
+    rounded,
+)
 from .reproduction import Reproduction
 from .stability import disease_free_rows
-from .stability_steps import ABOVE_ONE, BELOW_ONE
 from .threshold_forms import ThresholdForms
 
 if TYPE_CHECKING:
@@ -36,7 +46,6 @@ Direction = Literal["forward", "backward", "undecided"]
 
 _LARGEST_SYMBOLIC = 10
 _MOST_CANDIDATES = 6
-_AT_ONE = sympy.Eq(R0, 1, evaluate=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,7 +65,6 @@ class Bifurcation(Result):
     left_out: str = ""
     backward_if: Expr | None = None
     folds: tuple[BranchPoint, ...] = ()
-    inherited: Where
     labels: tuple[Symbol, Symbol]
 
     @property
@@ -74,13 +82,13 @@ class Bifurcation(Result):
                     "positive, and forward when it is negative.",
                     listed(self.parameters),
                     how,
-                    _AT_ONE,
+                    AT_ONE,
                     self.labels[0],
                 )
             )
         if self.formulas:
             yield from self._formula_steps(self.formulas)
-        elif self.left_out:
+        elif self.left_out not in ("", self.reason):
             yield Step(say("The coefficients are not given in symbols: {}.", self.left_out))
         if self.numbers and self.critical is not None:
             yield from self._number_steps(self.critical, self.numbers)
@@ -105,32 +113,32 @@ class Bifurcation(Result):
                 for n, v in zip("wv", vectors, strict=True)
             ),
         )
-        needed = self.where.needed_by(*formulas.right.values(), *formulas.left.values())
-        yield from where_step(entry for entry in needed if entry.symbol not in self.inherited)
         yield Step(
             say("The second derivatives of the rates along these give"),
             (Equation(a, formulas.a), Equation(b, formulas.b)),
+            instead=say("The coefficients {} and {} are too long to print.", a, b),
         )
         if formulas.reduced is not None:
-            yield Step(say("At the threshold the first is"), (Equation(a, formulas.reduced),))
+            yield Step(say("At the threshold,"), (Equation(a, formulas.reduced),))
         if formulas.sign:
             direction = "backward" if formulas.sign == 1 else "forward"
-            text = say("The bifurcation at {} is {} for all admissible values.", _AT_ONE, direction)
+            text = say("The bifurcation at {} is {} for all admissible values.", AT_ONE, direction)
             yield Step(text, headline=True)
         elif self.backward_if is not None:
-            text = say("The bifurcation at {} is backward if, there,", _AT_ONE)
+            text = say("The bifurcation at {} is backward if, there,", AT_ONE)
             yield Step(text, (Condition(self.backward_if).equation,), headline=True)
 
     def _number_steps(self, critical: float, numbers: tuple[float, float]) -> Iterator[Step]:
         at = sympy.Eq(self.parameters[0], rounded(critical), evaluate=False)
         yield Step(
             say(
-                "At the given values {} when {}. With the right null vector summing to one over "
-                "the infected compartments, and its product with the left one equal to one,",
-                _AT_ONE,
+                "With the other parameters as given, {} when {}. If the right null vector sums to "
+                "one over the infected compartments, and its product with the left is one, then",
+                AT_ONE,
                 at,
             ),
             tuple(Equation(s, rounded(x), "~") for s, x in zip(self.labels, numbers, strict=True)),
+            opens=True,
         )
         outcome: Text = (
             say("a stable endemic equilibrium branches off where {}", ABOVE_ONE)
@@ -173,13 +181,12 @@ def bifurcation(analysis: Analysis) -> Bifurcation:
         where=Where(),
         conditions=r0.conditions,
         parameters=tuple(forms.transmission[:1]),
-        inherited=Where(forms.namer),
         labels=(a, b),
     )
     try:
         result = _at_values(result, analysis, _candidates(r0, forms))
     except MissingValue as error:
-        result = replace(result, reason=f"{error.args[0]} has no value")
+        result = replace(result, reason=lacking(error))
     try:
         result = within(analysis.budget / 3, lambda: _in_symbols(result, analysis, forms))
     except OverBudget as error:
@@ -203,13 +210,14 @@ def _at_values(
     r0 = analysis.r0
     r0.ball()  # raises MissingValue
     if r0.value is None:
-        return replace(result, reason="R0 is not defined at the given values")
+        return replace(result, reason=phrase("{} is not defined at the given values", R0))
     for parameters in candidates:
         values = critical_values(r0, parameters)
         if values and all(float(values[p]) <= analysis.domain.range(p)[1] for p in parameters):
             break
     else:
-        return replace(result, reason="no transmission parameter brings R0 to one within its range")
+        reason = phrase("no transmission parameter brings {} to one within its range", R0)
+        return replace(result, reason=reason)
     result = replace(result, parameters=parameters, critical=float(values[parameters[0]]))
     try:
         numbers = numerical_coefficients(analysis.model, r0, values, parameters)
@@ -244,7 +252,7 @@ def _in_symbols(result: Bifurcation, analysis: Analysis, forms: ThresholdForms) 
             result, left_out=f"with {len(model.states)} compartments they would be too long"
         )
     if len(r0.blocks) != 1 or result.parameter not in forms.transmission:
-        return replace(result, left_out="no single transmission parameter drives R0")
+        return replace(result, left_out=phrase("no single transmission parameter drives {}", R0))
     stability = analysis.stability
     if any(block.status in ("neutral", "unstable", "unknown") for block in stability.blocks):
         reason = "the disease-free equilibrium is not asymptotically stable below the threshold"

@@ -13,13 +13,14 @@ from sympy import Expr, Symbol
 
 from ..algebra.balls import MissingValue
 from ..algebra.compiled import Array, Compiled
+from ..algebra.indexed import Eliding, by_stem, folded
 from ..algebra.named import Where
-from ..algebra.prose import Text, listed, say
+from ..algebra.prose import Text, say
 from ..errors import InputError, Origin
 from .branch import BranchPoint, branches
 from .critical import critical_points
 from .r0_function import R0Function, interval, needing_values, parameters_of
-from .record import R0
+from .record import ABOVE_ONE, AT_ONE, R0, lacking
 from .simulation import Simulation, simulate
 
 if TYPE_CHECKING:
@@ -72,27 +73,40 @@ class Bars:
 def trajectories(analysis: Analysis, until: float | None = None) -> Chart:
     """A panel for each population, as their sizes differ. By default, until well past the peak."""
     run = _past_the_peak(analysis) if until is None else simulate(analysis, until, _CURVE_POINTS)
-    rows = dict(zip(run.states, run.values, strict=True))
+    rows: dict[Expr, Array] = dict(zip(run.states, run.values, strict=True))
     populations = analysis.model.populations
     if len(populations) > _MOST_PANELS or all(len(states) == 1 for states in populations):
         populations = (run.states,)
     panels = []
-    for states in populations:
-        largest = sorted(states, key=lambda state: -rows[state].max())[:_MOST_CURVES]
-        shown = [state for state in states if state in largest]
+    groups = [_curves(states, rows) for states in populations]
+    for curves in groups:
+        largest = sorted(curves, key=lambda curve: -rows[curve].max())[:_MOST_CURVES]
+        shown = [curve for curve in curves if curve in largest]
         series = (
-            Series(_points(run.times, rows[state]), (state,), colour=place)
-            for place, state in enumerate(shown)
+            Series(_points(run.times, rows[curve]), (curve,), colour=place)
+            for place, curve in enumerate(shown)
         )
         low, high = min(rows[x].min() for x in shown), max(rows[x].max() for x in shown)
         heights = (1.05 * float(low) if low < -1e-6 * high else 0.0, 1.05 * float(high) or 1.0)
         span = (0.0, float(run.times[-1]))
         panels.append(Panel(say("time"), say("size"), span, heights, tuple(series)))
     notes = list(run.notes)
-    if any(len(states) > _MOST_CURVES for states in populations):
+    if any(len(curves) > _MOST_CURVES for curves in groups):
         notes.append(f"each panel has its {_MOST_CURVES} largest compartments")
     caption = say("Trajectories at the given values{}.", "".join(f"; {note}" for note in notes))
     return Chart("Trajectories", caption, tuple(panels))
+
+
+def _curves(states: Sequence[Symbol], rows: dict[Expr, Array]) -> list[Expr]:
+    """Too many compartments are summed by family, as S_1 + ... + S_16; `rows` gains the sums."""
+    if len(states) <= _MOST_CURVES:
+        return list(states)
+    curves = []
+    for members in by_stem(states):
+        first, last = members[0], members[-1]
+        curves.append(Eliding(first, last) if members[2:] else sum(members))
+        rows[curves[-1]] = numpy.sum([rows[state] for state in members], axis=0)
+    return curves
 
 
 def _past_the_peak(analysis: Analysis) -> Simulation:
@@ -120,15 +134,13 @@ def r0_curve(
         xs = numpy.linspace(low, high, _CURVE_POINTS)
         heights = [R0Function(r0, [parameter])(xs[None])]
     series = list(_unbroken(xs, heights[0], Series((), say("derived"))))
-    model, lacking = analysis.model, []
+    model, notes = analysis.model, []
     where = Where(entry for entry in model.where if entry.symbol not in model.varying) | r0.where
     for colour, (label, formula) in enumerate((printed or {}).items(), 1):
         try:
             heights.append(Compiled([formula], [parameter], values, where)(xs[None])[0])
         except MissingValue as error:
-            lacking.append(
-                say(" {} has no value, so the curve {} is left out.", str(error.args[0]), label)
-            )
+            notes.append(say(" The curve {} is left out, since {}.", label, lacking(error)))
             continue
         series += _unbroken(xs, heights[-1], Series((), say("{}", label), "dashed", colour))
     finite = numpy.concatenate([row[numpy.isfinite(row)] for row in heights])
@@ -142,7 +154,7 @@ def r0_curve(
         series.append(Series(((float(values[parameter]), r0.value),), say("given value"), "dots"))
     panel = Panel((parameter,), (R0,), (low, high), (0.0, 1.08 * top), tuple(series))
     caption = say("{} against {}, with the other parameters at their given values.", R0, parameter)
-    return Chart("Reproduction number", sum(lacking, caption), (panel,))
+    return Chart("Reproduction number", sum(notes, caption), (panel,))
 
 
 def threshold_contour(
@@ -162,9 +174,9 @@ def threshold_contour(
     series = []
     for outline, starts in zip(*contours.filled(1, 1e300), strict=True):
         outer, *holes = (_points(*outline[a:b].T) for a, b in itertools.pairwise(starts))
-        series.append(Series(outer, say("{} above 1", R0), "area", 1))
+        series.append(Series(outer, (ABOVE_ONE,), "area", 1))
         series += (Series(hole, style="hole") for hole in holes)
-    lines = [Series(_points(*numpy.array(line).T), say("{} = 1", R0)) for line in contours.lines(1)]
+    lines = [Series(_points(*numpy.array(line).T), (AT_ONE,)) for line in contours.lines(1)]
     values = analysis.dfe.parameter_values
     if x in values and y in values:
         series.append(Series(((float(values[x]), float(values[y])),), say("given values"), "dots"))
@@ -190,8 +202,8 @@ def _axes(
     open_ones = [parameter for parameter, span in wanted if parameter and not span]
     others = [p for p in parameters_of(analysis.model, r0) if p not in named]
     searched = [*open_ones, *(others if len(named) < len(wanted) else ())]
-    if lacking := [parameter for parameter in searched if parameter not in values]:
-        raise MissingValue(lacking[0])
+    if missing := [parameter for parameter in searched if parameter not in values]:
+        raise MissingValue(missing[0])
     critical: dict[Symbol, float] = {}
     for found in critical_points(r0, [(p,) for p in searched], values) if searched else ():
         if crossings := [crossing.value for crossing in found.crossings if crossing.value > 0]:
@@ -272,9 +284,9 @@ def bifurcation_diagram(
         tuple(series),
     )
     caption = say(
-        "The equilibria that a numerical search finds as {} varies, by the size of {}.",
+        "The equilibria that a numerical search finds as {} varies, shown by the size of {}.",
         diagram.parameter,
-        listed(infected),
+        folded(sum(infected)),
     )
     return Chart("Bifurcation diagram", caption, (panel,))
 

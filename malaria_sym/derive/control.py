@@ -13,6 +13,7 @@ from sympy import Expr, Symbol
 
 from ..algebra.balls import MissingValue, Point
 from ..algebra.budget import OverBudget, within
+from ..algebra.display import without_minus
 from ..algebra.elimination import ZERO
 from ..algebra.named import size
 from ..algebra.prose import Text, listed, say
@@ -21,7 +22,7 @@ from ..errors import InputError, Origin
 from .critical import Control as Tied
 from .critical import Critical, critical_points
 from .r0_function import needing_values, parameters_of
-from .record import R0, Equation, Result, Step, Table, rounded
+from .record import AT_ONE, BELOW_ONE, R0, Equation, Result, Step, Table, lacking, rounded
 from .reproduction import Reproduction
 from .threshold_forms import ThresholdForms, is_short_fraction
 
@@ -32,7 +33,6 @@ _LONGEST_SHOWN = 30
 _MOST_ROWS = 25
 _MOST_TYPES = 6
 _MOST_FORMULAS = 4
-_AT_ONE = sympy.Eq(R0, 1, evaluate=False)
 
 Entry = tuple[Symbol, Symbol]
 
@@ -58,9 +58,9 @@ class Control(Result):
             yield Step(
                 say(
                     "Solving {} for a parameter gives, where the value is admissible,",
-                    _AT_ONE,
+                    AT_ONE,
                 ),
-                tuple(Equation(control[0], formula) for control, formula in self.formulas.items()),
+                tuple(Equation(tied[0], without_minus(x)) for tied, x in self.formulas.items()),
                 headline=self.critical is None and len(self.formulas) == 1,
             )
         if self.critical == ():
@@ -85,10 +85,11 @@ class Control(Result):
             for c in reaching[:_MOST_ROWS]
         )
         if rows:
-            header = (say("parameter"), say("given"), say("{} is below one", R0))
-            rest = f" (the {len(rows)} that need the least change)" if reaching[len(rows) :] else ""
-            text = say("With the rest as given, these bring {} to one{}:", R0, rest)
-            yield Step(text, table=Table(header, rows), headline=len(rows) <= 3)
+            header = (say("parameter"), say("given"), say("{} if it is", BELOW_ONE))
+            cut = f" The {len(rows)} nearest are shown." if reaching[len(rows) :] else ""
+            text = say("With the rest as given, each critical value brings {} to one.", R0)
+            table = Table(header, rows, say("Critical values of the parameters."))
+            yield Step(say("{}{}", text, cut), table=table, headline=len(rows) <= 3)
         if len(rows) > 3:
             nearest = [
                 say("{} = {}", _tied(c.parameters), rounded(c.crossings[0].value))
@@ -123,23 +124,25 @@ class Control(Result):
         if not self.types and not self.type_values:
             return
         name = sympy.Function("T")
-        equations = [Equation(name(state), formula) for state, formula in self.types.items()]
-        equations += [
+        numbers = tuple(
             Equation(name(s), rounded(x), "~") for s, x in self.type_values.items() if x is not None
-        ]
+        )
         text = say(
-            "The type reproduction number of a compartment counts the infections there that one "
+            "The type reproduction number {} of a compartment counts the infections there that one "
             "infection there leads to, by way of all the others. If the others cannot sustain "
             "infection alone, it is below one exactly when {} is, and preventing the share {} of "
             "those infections suffices.",
-            R0,
-            1 - 1 / Symbol("T"),
+            *(Symbol("T"), R0, 1 - 1 / Symbol("T")),
         )
-        yield Step(text, tuple(equations))
+        yield Step(text, opens=True)
+        if self.types:
+            yield Step(say("Here"), tuple(Equation(name(s), x) for s, x in self.types.items()))
+        if numbers:
+            yield Step(say("At the given values,"), numbers)
         if hopeless := [state for state, value in self.type_values.items() if value is None]:
             yield Step(
                 say(
-                    "At the given values, control aimed at {} alone cannot suffice.",
+                    "Control aimed at {} alone cannot suffice at the given values.",
                     listed(hopeless, "or"),
                 )
             )
@@ -186,7 +189,7 @@ def control(
             r0.ball(values)
         critical = tuple(critical_points(r0, chosen, values, goal))
     except MissingValue as error:
-        reason = f"{error.args[0]} has no value"
+        reason = lacking(error)
     formulas: dict[Tied, Expr] = {}
     if baseline is None:
         forms = ThresholdForms(analysis.model, r0, analysis.domain, r0.dfe)

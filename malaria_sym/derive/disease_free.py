@@ -14,10 +14,11 @@ from ..algebra.domain import Domain
 from ..algebra.elimination import ZERO, vanishes
 from ..algebra.linearise import Linearisation
 from ..algebra.named import Namer, Where
-from ..algebra.prose import Text, listed, say
+from ..algebra.prose import Text, agreeing, listed, say
 from ..errors import InputError
 from ..model.model import Model
 from .disease_free_blocks import BlockSolver, ClosedPopulation, NoDiseaseFreeState, starred
+from .odes import gathered
 from .record import (
     Equation,
     Result,
@@ -26,7 +27,6 @@ from .record import (
     distinct,
     rate_of,
     rounded,
-    where_step,
 )
 from .steady import Implicit, settle
 
@@ -75,20 +75,13 @@ class DiseaseFree(Result):
         return admitted if len(admitted) == len(numbers) else None
 
     def steps(self) -> Iterable[Step]:
-        yield Step(
-            say(
-                "Infection is absent when {} vanish, and then it stays absent.",
-                listed(self.infected),
-            )
-            if self.infected[1:]
-            else say(
-                "Infection is absent when {} vanishes, and then it stays absent.", *self.infected
-            )
-        )
+        verb = agreeing(self.infected, "vanishes", "vanish")
+        absent = "Infection is absent when {} {}, and then it stays absent."
+        yield Step(say(absent, listed(self.infected), verb))
         if self.rates:
             yield Step(
                 say("The other compartments then follow"),
-                tuple(Equation(rate_of(state), rate) for state, rate in self.rates.items()),
+                tuple(Equation(rate_of(s), gathered(rate, s)) for s, rate in self.rates.items()),
             )
         for remark in self.remarks:
             yield Step(remark, headline=True)
@@ -110,22 +103,18 @@ class DiseaseFree(Result):
                 tuple(Equation(rate, ZERO) for rate in system.rates),
                 headline=True,
             )
-        shown = {Symbol(starred(state)) for state in self.point}
-        needed = self.where.needed_by(
-            *formulas.values(), *(r for s in self.implicit for r in s.rates)
-        )
-        yield from where_step((e for e in needed if e.symbol not in shown), headline=True)
         yield from conditions_step(self.conditions)
         for other in self.others:
             yield Step(
                 say("Another disease-free state, which is not the one taken here, has"),
                 tuple(Equation(state, formula) for state, formula in other.items()),
             )
-        if (values := self.values()) and any(values.values()):
-            numbers = (
-                Equation(Symbol(starred(s)), rounded(x), "~") for s, x in values.items() if x
-            )
-            yield Step(say("At the given parameter values,"), tuple(numbers))
+        if numbers := tuple(
+            Equation(Symbol(starred(state)), rounded(x), "~")
+            for state, x in (self.values() or {}).items()
+            if x and not formulas[state].is_Number
+        ):
+            yield Step(say("At the given parameter values,"), numbers)
 
     def data(self) -> dict[str, Any]:
         details = {

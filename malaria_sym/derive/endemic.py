@@ -53,7 +53,6 @@ class Endemic(Result):
     points: tuple[EndemicPoint, ...] | None
     doubt: str
     tallies: tuple[Symbol, ...]
-    inherited: Where
 
     @property
     def complete(self) -> bool:
@@ -106,7 +105,6 @@ def endemic(analysis: Analysis) -> Endemic:
     totals = conserved_totals(model, dfe)
     r0 = reproduction_if_any(analysis)
     forms = ThresholdForms(model, r0, analysis.domain, dfe)
-    inherited = Where(forms.namer)
     found: list[Family] = []
     try:
         left_out = within(
@@ -138,7 +136,6 @@ def endemic(analysis: Analysis) -> Endemic:
         points=points,
         doubt=doubt,
         tallies=tallies,
-        inherited=inherited,
     )
 
 

@@ -5,47 +5,33 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 
 import sympy
-from sympy import Basic, Expr, Symbol
+from sympy import Expr, Symbol
 
+from ..algebra.display import in_powers_of, without_minus
 from ..algebra.elimination import ZERO
-from ..algebra.named import Named, Where
-from ..algebra.prose import Text, listed, say
+from ..algebra.named import Named, size
+from ..algebra.prose import Text, agreeing, listed, say
 from .characteristic import polynomial
 from .endemic import Endemic
 from .endemic_stability import EndemicStability
 from .equilibria import EndemicPoint
 from .families import Family, endemic_value
-from .record import R0, Condition, Equation, Step, Table, defining, rounded, where_step
-from .stability_steps import ABOVE_ONE, BELOW_ONE, eigenvalue_step, judged
+from .record import ABOVE_ONE, BELOW_ONE, Condition, Equation, Step, Table, defining, rounded
+from .stability_steps import characteristic_equation, eigenvalue_step, judged
 
 _MOST_STATES_SHOWN = 12
+_MUCH_LONGER = 60
+_EQUILIBRIA = ("equilibrium", "equilibria")
 _NUMBERS = ("none", "one", "two", "three", "four", "five", "six", "seven", "eight")
-
-
-class _Names:
-    """Defines each name where it is first used."""
-
-    def __init__(self, result: Endemic) -> None:
-        self._where = result.where
-        self._shown = {
-            entry.symbol for entry in result.inherited if not entry.symbol.name.startswith("Rcal_")
-        }
-        self._shown.add(R0)
-
-    def define(self, *formulas: Basic, headline: bool = False) -> Iterator[Step]:
-        fresh = Where(e for e in self._where.needed_by(*formulas) if e.symbol not in self._shown)
-        self._shown.update(entry.symbol for entry in fresh)
-        yield from where_step(fresh, headline)
 
 
 def narrate(result: Endemic) -> Iterator[Step]:
     if result.tallies:
         yield Step(say("No rate depends on {}, which is set aside.", listed(result.tallies)))
-    names = _Names(result)
     for count, family in enumerate(result.families):
-        yield from _family(family, result, names)
+        yield from _family(family, result)
         if count == 0 and result.stability:
-            yield from _stability(result.stability, names)
+            yield from _stability(result.stability)
     if result.left_out:
         which = "Further formulas" if result.families else "Formulas for the endemic equilibria"
         yield Step(say("{} are left out: {}.", which, result.left_out), headline=True)
@@ -59,10 +45,10 @@ def narrate(result: Endemic) -> Iterator[Step]:
 
 def _starred(formulas: Mapping[Symbol, Expr]) -> tuple[Equation, ...]:
     pairs = ((endemic_value(state), formula) for state, formula in formulas.items())
-    return tuple(Equation(name, formula) for name, formula in pairs if name != formula)
+    return tuple(Equation(name, without_minus(x)) for name, x in pairs if name != x)
 
 
-def _family(family: Family, result: Endemic, names: _Names) -> Iterator[Step]:
+def _family(family: Family, result: Endemic) -> Iterator[Step]:
     absent = result.absent(family)
     subject = (
         say("equilibrium without {}", listed(absent)) if absent else say("endemic equilibrium")
@@ -72,27 +58,42 @@ def _family(family: Family, result: Endemic, names: _Names) -> Iterator[Step]:
         forces = (Named(f.symbol, f.formula.xreplace(stars)) for f in family.forces)
         plural = "s" if family.forces[1:] else ""
         yield Step(
-            say("At an {}, write the force{} of infection as", subject, plural), defining(forces)
+            say("At an {}, write the force{} of infection as", subject, plural),
+            defining(forces),
+            opens=True,
         )
     yield Step(
         say("Setting every rate to zero and solving in terms of {} gives", family.unknown),
         _starred(family.states),
     )
-    yield from names.define(*family.states.values())
-    equation = Equation(polynomial(family.coefficients, family.unknown), ZERO)
+    left = in_powers_of(polynomial(family.coefficients, family.unknown), family.unknown)
     brief = family.degree == 1
     text = say("One equation is left. At an {}, {} is a positive root of", subject, family.unknown)
-    yield Step(text, (equation,), headline=not brief)
-    yield from names.define(*family.coefficients, headline=not brief)
+    yield Step(text, (Equation(left, ZERO),), headline=not brief)
     if family.closed_form:
-        yield Step(say("The {} is", subject), _starred(family.closed_form), headline=True)
-        yield from names.define(*family.closed_form.values(), headline=True)
+        lines = _closed_form(family, family.closed_form, result)
+        yield Step(say("The {} is", subject), lines, headline=True)
         yield _existence(family)
         return
     if family.roots:
         roots = tuple(Equation(family.unknown, root) for root in family.roots)
         yield Step(say("Its roots are"), roots)
     yield from _count(family)
+
+
+def _closed_form(family: Family, form: dict[Symbol, Expr], result: Endemic) -> tuple[Equation, ...]:
+    """A state that is much shorter in terms of the root is left so."""
+
+    def length(formula: Expr) -> int:
+        names = (e for e in result.where.needed_by(formula) if e.symbol in formula.free_symbols)
+        return size(formula) + sum(size(entry.formula) for entry in names)
+
+    long = {s: x for s, x in family.states.items() if length(form[s]) > length(x) + _MUCH_LONGER}
+    if not long:
+        return _starred(form)
+    root = Equation(family.unknown, without_minus(family.roots[0]))
+    others = _starred(form | long)
+    return (root, *(line for line in others if line.left != family.unknown))
 
 
 def _existence(family: Family) -> Step:
@@ -128,18 +129,19 @@ def _count(family: Family) -> Iterator[Step]:
         yield Step(say("A root gives an equilibrium only if it makes every value above positive."))
 
 
-def _stability(stability: EndemicStability, names: _Names) -> Iterator[Step]:
+def _stability(stability: EndemicStability) -> Iterator[Step]:
     product = sympy.Mul(*(factor.at(stability.variable) for factor in stability.factors))
-    name = sympy.Function("chi")(stability.variable)
     yield Step(
-        say("There the Jacobian has the characteristic polynomial"), (Equation(name, product),)
+        say("There the Jacobian has the characteristic polynomial"),
+        (characteristic_equation(product, stability.variable),),
+        instead=say("The characteristic polynomial of the Jacobian there is too long to print."),
     )
-    yield from names.define(product)
     if stability.tests:
         tests = tuple(Equation(test, ZERO, ">") for test in stability.tests)
         yield Step(
             say("By the Routh-Hurwitz criterion its roots have negative real parts exactly when"),
             tests,
+            instead=say("Its Routh-Hurwitz conditions are not proved for all admissible values."),
         )
     else:
         text = (
@@ -152,7 +154,7 @@ def _stability(stability: EndemicStability, names: _Names) -> Iterator[Step]:
 def _points(points: tuple[EndemicPoint, ...], result: Endemic) -> Iterator[Step]:
     count = len(points)
     number = "no" if not count else _NUMBERS[count] if count < len(_NUMBERS) else str(count)
-    found = f"{number} {'equilibria' if count > 1 else 'equilibrium'} with infection"
+    found = f"{number} {_EQUILIBRIA[count > 1]} with infection"
     if result.doubt:
         text = say(
             "At the given values a numerical search finds {}. It is not proved that there is "
@@ -169,10 +171,12 @@ def _points(points: tuple[EndemicPoint, ...], result: Endemic) -> Iterator[Step]
         text = (
             text if count else say("At the given values there is {}, by exact elimination.", found)
         )
-    yield Step(text, table=_table(points, result) if points else None, headline=True)
+    yield Step(text, table=_table(points, result) if points else None, headline=True, opens=True)
     for place, point in enumerate(points, 1):
         if point.spectrum:
-            yield Step(say("As for point {}, {}", place, judged(point.spectrum)))
+            yield Step(
+                say("{} {}", f"Point {place}" if points[1:] else "It", judged(point.spectrum))
+            )
             yield eigenvalue_step(point.spectrum)
 
 
@@ -185,5 +189,6 @@ def _table(points: tuple[EndemicPoint, ...], result: Endemic) -> Table:
     if len(shown) < len(states):
         rows.append((say("{} more", len(states) - len(shown)), *(say("...") for _ in points)))
     verdicts = (say(p.spectrum.verdict if p.spectrum else "undecided") for p in points)
-    header = (say("compartment"), *(say("point {}", n) for n in range(1, len(points) + 1)))
-    return Table(header, (*rows, (say("stability"), *verdicts)))
+    names = [say("point {}", n + 1) if points[1:] else say("value") for n in range(len(points))]
+    caption = say("The {} with infection at the given values.", agreeing(points, *_EQUILIBRIA))
+    return Table((say("compartment"), *names), (*rows, (say("stability"), *verdicts)), caption)

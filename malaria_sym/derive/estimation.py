@@ -15,7 +15,7 @@ from ..algebra.prose import say
 from ..errors import NOWHERE, InputError, Origin, suggestion
 from ..model.model import Model, exact_number
 from .r0_function import needing_values
-from .record import R0, Equation, Result, Step, rounded, where_step
+from .record import R0, Equation, Result, Step, rounded
 
 if TYPE_CHECKING:
     from ..algebra.compiled import Array
@@ -177,7 +177,6 @@ class Estimate(Result):
                 say("With the growth rate {}, the model gives", self.symbol),
                 (Equation(R0, self.formula),),
             )
-            yield from where_step(self.where)
         yield Step(
             say("Hence {} is {}{}.", R0, rounded(self.r0, 5), _between(kind, self.r0_interval)),
             headline=True,

@@ -154,7 +154,9 @@ def _family(
         plain={state: formula.xreplace(shown) for state, formula in formulas.items()},
         plain_polynomial=field.formula(polynomial).xreplace(shown),
     )
-    return family if exact is None else _with_closed_form(family, _formulas(system, exact), forms)
+    if exact is None:
+        return family
+    return _with_closed_form(family, _formulas(system, exact), -plain[1] / plain[0], forms)
 
 
 def _solved(
@@ -192,15 +194,29 @@ def _leaning(polynomial: Polynomial) -> int:
     return 1 if 2 * sum(c > 0 for c in polynomial.coeffs()) >= len(polynomial) else -1
 
 
-def _with_closed_form(family: Family, exact: dict[Symbol, Expr], forms: ThresholdForms) -> Family:
+def _with_closed_form(
+    family: Family, exact: dict[Symbol, Expr], root: Expr, forms: ThresholdForms
+) -> Family:
     closed = {state: _compact(forms.written(formula), forms) for state, formula in exact.items()}
     above, below = forms.side(above=True), forms.side(above=False)
     if above and below and not family.unique_above_threshold:
         positive = all(above.sign(formula) == 1 for formula in exact.values())
         if positive and any(below.sign(formula) == -1 for formula in exact.values()):
             family = replace(family, admissible=True, above=(1,), below=(0,))
-    doubtful = dict.fromkeys(forms.domain.doubtful_part(formula) for formula in closed.values())
-    return replace(family, closed_form=closed, exists=tuple(d for d in doubtful if d != 1))
+    exists = _existence(family, closed, _compact(forms.written(root), forms), forms.domain)
+    return replace(family, closed_form=closed, exists=exists)
+
+
+def _existence(
+    family: Family, closed: dict[Symbol, Expr], root: Expr, domain: Domain
+) -> tuple[Expr, ...]:
+    """With the root positive, states whose sign rests on the same factors need one condition."""
+    doubtful = domain.doubtful_part
+    shortest: dict[Expr, Expr] = {}
+    for state in sorted(family.states, key=lambda state: size(family.states[state])):
+        shortest.setdefault(doubtful(family.states[state]), closed[state])
+    needed = (formula for part, formula in shortest.items() if part != 1)
+    return tuple(d for d in dict.fromkeys(map(doubtful, (root, *needed))) if d != 1)
 
 
 def _compact(formula: Expr, forms: ThresholdForms) -> Expr:

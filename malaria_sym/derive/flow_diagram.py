@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import sympy
 from sympy import Expr, Symbol
 
+from ..algebra.indexed import by_stem, folded
 from ..algebra.prose import Text, say
 from ..errors import InputError, Origin
 from ..model.model import Model
@@ -18,7 +19,8 @@ from .infected import split
 if TYPE_CHECKING:
     from .analysis import Analysis
 
-MOST_DRAWN = 120
+_MOST_DRAWN = 120
+_MOST_DRAWN_WHOLE = 12
 # More dashed lines than this would hide the flows.
 _MOST_DRIVERS = 24
 
@@ -42,10 +44,11 @@ class FlowDiagram:
     arrows: tuple[Arrow, ...]
 
 
-def flow_diagram(analysis: Analysis) -> FlowDiagram:
+def flow_diagram(analysis: Analysis, most: int = _MOST_DRAWN) -> FlowDiagram:
     model = analysis.model
-    if len(model.states) > MOST_DRAWN:
-        cause = f"a diagram of more than {MOST_DRAWN} compartments could not be read"
+    box = _boxes(model)
+    if len(set(box.values())) > most:
+        cause = f"a diagram of more than {most} compartments could not be read"
         raise InputError("too-large", cause, Origin(model.origin.file))
     infected: tuple[Symbol, ...] = ()
     infections = set()
@@ -55,10 +58,13 @@ def flow_diagram(analysis: Analysis) -> FlowDiagram:
     rates: dict[tuple[Symbol | None, Symbol | None], list[Expr]] = {}
     drivers: dict[tuple[Symbol | None, Symbol | None], list[Symbol]] = {}
     for flow in model.flows:
-        ends = (flow.source, flow.target)
+        ends = (box.get(flow.source), box.get(flow.target))
+        if all(end is None or end.is_Dummy for end in ends):
+            continue
         rates.setdefault(ends, []).append(flow.rate)
         if flow in infections:
-            drivers.setdefault(ends, []).extend(_drivers(model, flow.rate, infected))
+            found = (box[state] for state in _drivers(model, flow.rate, infected))
+            drivers.setdefault(ends, []).extend(state for state in found if not state.is_Dummy)
     if sum(map(len, drivers.values())) > _MOST_DRIVERS:
         drivers = {}
     arrows = tuple(
@@ -66,13 +72,29 @@ def flow_diagram(analysis: Analysis) -> FlowDiagram:
         for ends, parts in rates.items()
     )
     caption = say("The compartments, with each flow labelled by its whole flux.")
-    if drivers:
-        caption = say(
-            "{} Infected compartments are shaded, and dashed lines lead from them to the "
-            "infections that they cause.",
-            caption,
+    if infected:
+        lines = ", and dashed lines lead from them to the infections that they cause" * bool(
+            drivers
         )
-    return FlowDiagram("Compartments", caption, model.populations, frozenset(infected), arrows)
+        caption = say("{} Infected compartments are shaded{}.", caption, lines)
+    if any(shown.is_Dummy for shown in box.values()):
+        caption = say("{} Of each numbered family, only the first and last are drawn.", caption)
+    joined = {end for ends in rates for end in ends}
+    groups = (
+        tuple(dict.fromkeys(box[s] for s in states if box[s] in joined or box[s] == s))
+        for states in model.populations
+    )
+    shaded = frozenset(box[state] for state in infected)
+    return FlowDiagram("Compartments", caption, tuple(filter(None, groups)), shaded, arrows)
+
+
+def _boxes(model: Model) -> dict[Symbol, Symbol]:
+    """Each compartment's box. In a large model the middle of a family shares one, with dots."""
+    box = {state: state for state in model.states}
+    for members in by_stem(model.states) if len(box) > _MOST_DRAWN_WHOLE else ():
+        if members[3:]:
+            box |= dict.fromkeys(members[1:-1], sympy.Dummy("..."))
+    return box
 
 
 def _drivers(model: Model, rate: Expr, infected: tuple[Symbol, ...]) -> list[Symbol]:
@@ -86,4 +108,4 @@ def _drivers(model: Model, rate: Expr, infected: tuple[Symbol, ...]) -> list[Sym
 
 
 def _total(rates: list[Expr]) -> Expr:
-    return sympy.factor_terms(sympy.Add(*rates)) if rates[1:] else rates[0]
+    return folded(sympy.factor_terms(sympy.Add(*rates)) if rates[1:] else rates[0])

@@ -13,11 +13,11 @@ from sympy import Expr, Symbol
 from ..algebra.balls import Point
 from ..algebra.budget import OverBudget
 from ..algebra.elimination import ZERO
-from ..algebra.named import Namer, size
+from ..algebra.named import Namer, Where, size
 from ..algebra.prose import say
 from ..algebra.spectral import root
 from ..model.model import Model
-from .record import R0, Equation, Result, Step, where_step
+from .record import R0, Equation, Result, Step
 from .reproduction import Reproduction, reproduction
 
 _SHORT_FORMULA = 40
@@ -47,16 +47,14 @@ class Growth(Result):
         radius = sympy.Function("rho")
         shifted = f * sympy.MatAdd(v, self.rate * identity) ** -1
         opening = say(
-            "An outbreak that grows at the rate {} has {} equal to one. Dividing {} by it removes "
-            "the overall level of transmission",
+            "An outbreak that grows at the rate {} has {} equal to one. Dividing {} by that radius "
+            "removes the overall level of transmission",
             *(self.rate, radius(shifted), radius(f * v**-1)),
         )
         if self.expression is None:
             yield Step(say("{}, and gives {} at given values.", opening, R0), headline=True)
             return
         yield Step(say("{}, and gives", opening), (Equation(R0, self.expression),), headline=True)
-        names = self.where.needed_by(self.expression)
-        yield from where_step((e for e in names if e.symbol not in self.basic.where), headline=True)
 
     def data(self) -> dict[str, Any]:
         # `where` may use parameters only, and the growth rate is not one.
@@ -87,7 +85,10 @@ def growth(model: Model, basic: Reproduction) -> Growth:
             ratio = written if size(written) <= _SHORT_FORMULA else ratio
         expression = root(ratio, basic.power)
     return Growth(
-        where=discounted.where,
+        # With the growth rate in them, the new names are no longer rates of leaving or chances.
+        where=Where(
+            e if e.symbol in basic.where else replace(e, meaning=()) for e in discounted.where
+        ),
         conditions=basic.conditions,
         rate=rate,
         expression=expression,

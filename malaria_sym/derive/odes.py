@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -12,9 +13,9 @@ from sympy import Expr, Symbol
 from ..algebra.domain import Domain
 from ..algebra.elimination import vanishes
 from ..algebra.named import Namer, Where, size
-from ..algebra.prose import listed, say
+from ..algebra.prose import agreeing, listed, say
 from ..model.model import Model
-from .record import Equation, Result, Step, defining, rate_of, where_step
+from .record import Equation, Result, Step, defining, rate_of
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,11 +23,10 @@ class Odes(Result):
     """`rates` maps each state to its derivative, with the model's definitions left as names."""
 
     rates: dict[Symbol, Expr]
-    definitions: Where
 
     def written_out(self) -> dict[Symbol, Expr]:
         """The rates over states and parameters alone."""
-        full = {entry.symbol: self.definitions.expand(entry.symbol) for entry in self.definitions}
+        full = {entry.symbol: self.where.expand(entry.symbol) for entry in self.where}
         return {state: rate.xreplace(full) for state, rate in self.rates.items()}
 
     def steps(self) -> Iterable[Step]:
@@ -35,19 +35,18 @@ class Odes(Result):
             tuple(Equation(rate_of(state), rate) for state, rate in self.rates.items()),
             headline=True,
         )
-        yield from where_step(self.definitions, headline=True)
 
     def data(self) -> dict[str, Any]:
         return {"odes": self.written_out()}
 
 
 def odes(model: Model) -> Odes:
-    """The system of equations, with the losses from each compartment gathered into one term."""
-    rates = {state: _gathered(rate, state) for state, rate in model.odes.items()}
-    return Odes(where=Where(), rates=rates, definitions=model.where)
+    rates = {state: gathered(rate, state) for state, rate in model.odes.items()}
+    return Odes(where=model.where, rates=rates)
 
 
-def _gathered(rate: Expr, state: Symbol) -> Expr:
+def gathered(rate: Expr, state: Symbol) -> Expr:
+    """The rate with the losses that are proportional to the state in one term."""
     losses, others = [], []
     for term in sympy.Add.make_args(rate):
         proportional = state in sympy.Mul.make_args(term) and term.could_extract_minus_sign()
@@ -77,16 +76,19 @@ class Totals(Result):
             yield Step(say("No flow joins two compartments, so there is no total to form."))
             return
         yield Step(
-            say("Compartments that flows join make up one population, so that the totals are"),
+            say(
+                "Compartments that are joined by flows make up a population. The {}",
+                agreeing(self.totals, "total is", "totals are"),
+            ),
             defining(self.sums),
         )
         yield Step(
             say("Flows within a population cancel in the sum of its equations, which leaves"),
-            tuple(Equation(rate_of(total.symbol), total.rate) for total in self.totals),
+            tuple(Equation(rate_of(t.symbol), gathered(t.rate, t.symbol)) for t in self.totals),
             headline=True,
         )
         if conserved := [total.symbol for total in self.totals if total.rate == 0]:
-            verb = "are" if conserved[1:] else "is"
+            verb = agreeing(conserved, "is", "are")
             yield Step(say("Hence {} {} conserved.", listed(conserved), verb), headline=True)
 
     def data(self) -> dict[str, Any]:
@@ -116,10 +118,14 @@ def totals(model: Model, domain: Domain) -> Totals:
     """Each population's total and its rate of change, in terms of the total where possible."""
     namer = Namer(model.names)
     sums, found = [], []
-    for states in (population for population in model.populations if len(population) > 1):
+    populations = [population for population in model.populations if len(population) > 1]
+    usual = Counter(map(total_name, populations))
+    for states in populations:
         symbol = total_definition(model, states)
         if symbol is None:
             name = total_name(states)
+            if usual[name] > 1:
+                name = f"N_{states[0].name.replace('_', '')}"
             symbol = namer.define(
                 name.replace("N", "Nbar", 1) if name in model.names else name, sympy.Add(*states)
             )
@@ -127,7 +133,7 @@ def totals(model: Model, domain: Domain) -> Totals:
         rate = sympy.Add(*(model.odes[state] for state in states))
         rate = sympy.S.Zero if vanishes(rate, domain) else _by_total(rate, symbol, states)
         found.append(Total(symbol, states, rate))
-    return Totals(where=Where(), totals=tuple(found), sums=Where(sums))
+    return Totals(where=model.where, totals=tuple(found), sums=Where(sums))
 
 
 def _by_total(rate: Expr, total: Symbol, states: tuple[Symbol, ...]) -> Expr:

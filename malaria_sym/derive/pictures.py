@@ -21,23 +21,28 @@ Picture = FlowDiagram | charts.Chart | charts.Bars
 # A picture rests on several derivations, each of which may take a whole budget.
 _BUDGETS_A_PICTURE = 4
 _MOST_STATES_TRACED = 30
+# More would shrink past reading on a page.
+_MOST_BOXES = 24
 
 
 def standard_pictures(
     analysis: Analysis, printed: Mapping[str, Expr] | None = None
-) -> tuple[Picture, ...]:
-    """Each picture that the model has the values for. `printed` has formulas for R0, by label."""
-    makers: list[Callable[[], Picture]] = [
-        lambda: flow_diagram(analysis),
-        lambda: charts.trajectories(analysis),
-        lambda: charts.r0_curve(analysis, printed=printed),
-        lambda: charts.threshold_contour(analysis),
-        lambda: charts.sensitivity_bars(analysis),
+) -> dict[str, Picture]:
+    """Each picture that the model has the values for, under the section that it illustrates.
+
+    `printed` has formulas for R0, by label.
+    """
+    makers: list[tuple[str, Callable[[], Picture]]] = [
+        ("model", lambda: flow_diagram(analysis, _MOST_BOXES)),
+        ("odes", lambda: charts.trajectories(analysis)),
+        ("r0", lambda: charts.r0_curve(analysis, printed=printed)),
+        ("control", lambda: charts.threshold_contour(analysis)),
+        ("sensitivity", lambda: charts.sensitivity_bars(analysis)),
     ]
     if len(analysis.model.states) <= _MOST_STATES_TRACED:
-        makers.append(lambda: charts.bifurcation_diagram(analysis))
-    pictures = []
-    for make in makers:
+        makers.append(("bifurcation", lambda: charts.bifurcation_diagram(analysis)))
+    pictures = {}
+    for section, make in makers:
         with contextlib.suppress(InputError, OverBudget):
-            pictures.append(within(_BUDGETS_A_PICTURE * analysis.budget, make))
-    return tuple(pictures)
+            pictures[section] = within(_BUDGETS_A_PICTURE * analysis.budget, make)
+    return pictures

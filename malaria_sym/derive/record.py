@@ -9,36 +9,46 @@ from typing import Any, Literal
 import sympy
 from sympy import Basic, Expr, Symbol
 
+from ..algebra.balls import MissingValue
 from ..algebra.domain import Domain
 from ..algebra.named import Named, Where
-from ..algebra.prose import Text, say
+from ..algebra.prose import Text, phrase, say
 
 TIME = Symbol("t")
 R0 = Symbol("Rcal_0")  # set as a calligraphic R, and as R0 in plain text
+AT_ONE = sympy.Eq(R0, 1, evaluate=False)
+BELOW_ONE = sympy.Lt(R0, 1, evaluate=False)
+ABOVE_ONE = sympy.Gt(R0, 1, evaluate=False)
 
 
 @dataclass(frozen=True)
 class Equation:
-    """One displayed line. Either side may be a matrix or a sympy Tuple."""
+    """One displayed line. Either side may be a matrix or a sympy Tuple.
+
+    In a document, prose can point to its `label`.
+    """
 
     left: Basic
     right: Basic
     relation: Literal["=", "<", ">", "<=", ">=", "~"] = "="
     meaning: Text = ()
+    label: str = ""
 
 
 @dataclass(frozen=True)
 class Table:
     header: tuple[Text, ...]
     rows: tuple[tuple[Text, ...], ...]
+    caption: Text
 
 
 @dataclass(frozen=True)
 class Step:
-    """A sentence and what it leads into.
+    """A sentence and what it leads into. Whoever shows it defines the names in its formulas.
 
     Headline steps make up the short summary. A recap repeats for the summary what the full
-    account has said already, and is left out of that.
+    account has said already, and is left out of that. A step that `opens` starts a paragraph.
+    A report says what is `instead`, if there is that, when the formulas would fill a page.
     """
 
     text: Text
@@ -46,6 +56,8 @@ class Step:
     table: Table | None = None
     headline: bool = False
     recap: bool = False
+    opens: bool = False
+    instead: Text | None = None
 
 
 @dataclass(frozen=True)
@@ -61,9 +73,10 @@ class Condition:
         terms = sympy.Add.make_args(self.positive)
         smaller = -sympy.Add(*(term for term in terms if term.could_extract_minus_sign()))
         larger = self.positive + smaller
+        meaning = say("so that {}", self.purpose) if self.purpose else ()
         if larger.is_Number:
-            return Equation(smaller, larger, "<", self.purpose)
-        return Equation(larger, smaller, ">", self.purpose)
+            return Equation(smaller, larger, "<", meaning)
+        return Equation(larger, smaller, ">", meaning)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -107,9 +120,8 @@ def defining(entries: Iterable[Named]) -> tuple[Equation, ...]:
     return tuple(Equation(entry.symbol, entry.formula, meaning=entry.meaning) for entry in entries)
 
 
-def where_step(entries: Iterable[Named], headline: bool = False) -> Iterable[Step]:
-    if equations := defining(entries):
-        yield Step(say("where"), equations, headline=headline)
+def lacking(error: MissingValue) -> str:
+    return phrase("{} has no value", Symbol(str(error.args[0])))
 
 
 def conditions_step(conditions: Iterable[Condition]) -> Iterable[Step]:

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import replace
 
 import sympy
-from sympy import Expr, Symbol
+from sympy import Symbol
 
-from ..algebra.named import Where
-from ..algebra.prose import Text, listed, say
+from ..algebra.display import in_powers_of
+from ..algebra.named import size
+from ..algebra.prose import Text, agreeing, listed, say
 from ..algebra.spectral import LARGEST_CHARACTERISTIC, Radius, characteristic
 from ..model.parts import Flow
+from .characteristic import polynomial
 from .generations import Factor
-from .record import R0, Equation, Step, Table, conditions_step, rounded, where_step
+from .record import BELOW_ONE, R0, Equation, Step, Table, conditions_step, defining, rounded
 from .reproduction import Reproduction
 
 F, V, K = sympy.symbols("F V K")
@@ -21,35 +22,25 @@ NEXT_GENERATION = sympy.MatrixSymbol("F", 2, 2) * sympy.MatrixSymbol("V", 2, 2) 
 _LARGEST_MATRIX = 8
 _MOST_FLOWS_LISTED = 30
 _MOST_FACTORS_LISTED = 16
+_LONGEST_REPEATED = 24
 
 
 def narrate(result: Reproduction) -> Iterable[Step]:
-    told = {entry.symbol for entry in result.dfe.where.needed_by(*result.dfe.point.values())}
-
-    def new_names(*formulas: sympy.Basic, where: Where = result.where) -> Iterable[Step]:
-        fresh = [entry for entry in where.needed_by(*formulas) if entry.symbol not in told]
-        told.update(entry.symbol for entry in fresh)
-        return where_step(fresh)
-
     yield from _split(result)
     infected = result.split.infected
     if len(infected) <= _LARGEST_MATRIX:
+        order = say(" in the order {},", sympy.Tuple(*infected)) if infected[1:] else ()
         yield Step(
-            say(
-                "Linearised at the disease-free equilibrium, in the order {}, they give",
-                listed(infected),
-            ),
+            say("Linearised at the disease-free equilibrium,{} they give", order),
             (Equation(F, result.F), Equation(V, result.V)),
         )
-        yield from new_names(result.F, result.V)
-        whole = result.next_generation
-        yield Step(say("The next-generation matrix is"), (Equation(NEXT_GENERATION, whole),))
-        yield from new_names(whole)
+        yield Step(
+            say("The next-generation matrix is"),
+            (Equation(NEXT_GENERATION, result.next_generation),),
+        )
     yield from _reduced(result)
-    yield from new_names(*(entry for row in result.reduced.values() for entry in row.values()))
     for block in result.blocks:
         yield from _block(result, block)
-        yield from new_names(block.core)
     yield from _conclusion(result)
 
 
@@ -61,7 +52,9 @@ def _arrow(flow: Flow) -> Text:
 
 def _split(result: Reproduction) -> Iterable[Step]:
     roles = result.split.roles
-    opening = say("The infected compartments are {}.", listed(result.split.infected))
+    infected = result.split.infected
+    are, them = agreeing(infected, " is", "s are"), agreeing(infected, "it", "them")
+    opening = say("The infected compartment{} {}.", are, listed(infected))
     if len(roles) > _MOST_FLOWS_LISTED:
         yield Step(
             say(
@@ -77,11 +70,15 @@ def _split(result: Reproduction) -> Iterable[Step]:
     )
     yield Step(
         say(
-            "{} Following van den Driessche and Watmough, each flow that touches them counts as a "
+            "{} Following van den Driessche and Watmough, each flow that touches {} counts as a "
             "new infection, in {}, or as a transition, in {}.",
-            *(opening, F, V),
+            *(opening, them, F, V),
         ),
-        table=Table((("Flow",), ("Rate",), ("Counts as",), ("Because it",)), rows),
+        table=Table(
+            (("Flow",), ("Rate",), ("Counts as",), ("Because it",)),
+            rows,
+            say("New infections and transitions."),
+        ),
     )
 
 
@@ -91,7 +88,7 @@ def _reduced(result: Reproduction) -> Iterable[Step]:
         yield Step(say("No new infection arises to first order, so {} is zero.", F))
         return
     if len(starts) == len(result.split.infected) <= _LARGEST_MATRIX:
-        yield Step(say("Infections start in every infected compartment; call this matrix {}.", K))
+        yield Step(say("We call this matrix {}.", K))
         return
     opening = say(
         "Infections start only in {}, so the non-zero eigenvalues of {} are those of its part {} "
@@ -136,10 +133,10 @@ def _block(result: Reproduction, block: Radius) -> Iterable[Step]:
             )
         if block.powered is None and block.core.rows <= LARGEST_CHARACTERISTIC:
             x = Symbol("x")
-            terms = [c * x**n for n, c in enumerate(reversed(characteristic(block.core)))]
+            equation = in_powers_of(polynomial(characteristic(block.core), x), x)
             yield Step(
                 say("That radius is the largest root {} of the characteristic equation", x),
-                (Equation(sympy.Add(*terms), sympy.S.Zero),),
+                (Equation(equation, sympy.S.Zero),),
             )
 
 
@@ -152,9 +149,10 @@ def _loop(result: Reproduction, block: Radius) -> Iterable[Step]:
         state = onward
     if 1 < len(factors) <= _MOST_FACTORS_LISTED:
         rows = tuple(((factor.formula,), factor.meaning) for factor in factors)
+        caption = say("The factors of a round trip of infection from {}.", state)
         yield Step(
-            say("Following one infection from {} around the loop gives these factors.", state),
-            table=Table((("Factor",), ("Meaning",)), rows),
+            say("Following one infection from {} until it returns gives each factor.", state),
+            table=Table((("Factor",), ("Meaning",)), rows, caption),
         )
 
 
@@ -165,10 +163,14 @@ def _conclusion(result: Reproduction) -> Iterable[Step]:
         lines = [Equation(R0, result.expression)]
         if result.power > 1:
             lines.append(Equation(R0**result.power, result.powered))
+            if size(result.powered) > _LONGEST_REPEATED:
+                del lines[0]
         how = ", the largest among its blocks," if result.blocks[1:] else ""
-        yield Step(say("The spectral radius of {}{} is", K, how), tuple(lines), headline=True)
-        yield from _names(result, result.expression)
+        text = say("The spectral radius of the next-generation matrix{} is given by", how)
+        yield Step(text, tuple(lines), headline=True)
     yield from conditions_step(result.conditions)
+    if result.expression is not None and result.expression.is_Rational:
+        return
     if result.value is not None:
         lines = [Equation(R0, rounded(result.value), "~")]
         if result.power > 1:
@@ -182,12 +184,6 @@ def _conclusion(result: Reproduction) -> Iterable[Step]:
         )
 
 
-def _names(result: Reproduction, formula: Expr) -> Iterable[Step]:
-    """The names again, for the short summary only: the full account has defined them."""
-    for step in where_step(result.where.needed_by(formula), headline=True):
-        yield replace(step, recap=True)
-
-
 def _no_closed_form(result: Reproduction) -> Iterable[Step]:
     order = max(block.core.rows for block in result.blocks)
     identity_less = sympy.Add(Symbol("Id"), -K, evaluate=False)
@@ -196,7 +192,7 @@ def _no_closed_form(result: Reproduction) -> Iterable[Step]:
             "{} is the spectral radius of {}. It comes from a polynomial of degree {} and has no "
             "useful closed form. The threshold is exact all the same: {} exactly when {} is a "
             "non-singular M-matrix, that is, when all its leading principal minors are positive.",
-            *(R0, K, order, sympy.Lt(R0, 1, evaluate=False), identity_less),
+            *(R0, K, order, BELOW_ONE, identity_less),
         ),
         headline=True,
     )
@@ -206,6 +202,7 @@ def _no_closed_form(result: Reproduction) -> Iterable[Step]:
             say("By elimination, that is the same as"),
             tuple(Equation(positive, sympy.S.Zero, ">") for positive in positives),
         )
-        yield from where_step(
+        if names := defining(
             e for e in where.needed_by(*positives) if e.symbol not in result.where
-        )
+        ):
+            yield Step(say("with the pivots"), names)

@@ -13,14 +13,15 @@ from sympy import Expr, Symbol
 
 from ..algebra.balls import BITS, Ball, Evaluator, MissingValue
 from ..algebra.budget import OverBudget, within
+from ..algebra.display import without_minus
 from ..algebra.elimination import ZERO
 from ..algebra.gradient import gradient
 from ..algebra.linearise import Linearisation
 from ..algebra.named import Where, size
-from ..algebra.prose import Text, listed, say
+from ..algebra.prose import Text, listed, phrase, say
 from ..algebra.spectral import Radius
 from .r0_function import parameters_of
-from .record import R0, Equation, Result, Step, Table, rounded
+from .record import R0, Equation, Result, Step, Table, lacking, rounded
 from .reproduction import Reproduction
 from .threshold_forms import ThresholdForms, is_short_fraction
 
@@ -50,21 +51,28 @@ class Sensitivity(Result):
     reason: str
 
     def steps(self) -> Iterable[Step]:
-        yield Step(
-            say(
-                "The normalised index of a parameter is the relative change in {} for each "
-                "relative change in the parameter: at 0.5, a rise of 1% raises {} by 0.5%.",
-                R0,
-                R0,
-            )
+        index = sympy.Function("Upsilon")
+        opening = (
+            "The normalised index {} of a parameter is the relative change in {} for each relative "
+            "change in the parameter: at 0.5, a rise of 1% raises {} by 0.5%."
         )
-        if self.formulas:
+        yield Step(say(opening, Symbol("Upsilon"), R0, R0))
+        sharing: dict[Expr, list[Symbol]] = {}
+        for parameter, formula in self.formulas.items():
+            sharing.setdefault(formula, []).append(parameter)
+        if sharing:
             equations = (
-                Equation(sympy.Function("Upsilon")(p), f) for p, f in self.formulas.items()
+                Equation(
+                    index(first),
+                    without_minus(x),
+                    "=",
+                    say("also for {}", listed(rest)) * bool(rest),
+                )
+                for x, (first, *rest) in sharing.items()
             )
             yield Step(say("Differentiating gives"), tuple(equations))
         if long := [p for p in self.parameters if p not in self.formulas]:
-            yield Step(say("Formulas are left out for {}, having no short form.", listed(long)))
+            yield Step(say("No short formula was found for {}.", listed(long, "or")))
         for sign, verb in ((1, "rises"), (-1, "falls")):
             if proved := [p for p, own in self.signs.items() if own == sign]:
                 text = say(
@@ -76,12 +84,11 @@ class Sensitivity(Result):
             return
         shown = list(self.values.items())[:_MOST_ROWS]
         rows = tuple((say("{}", p), say("{}", rounded(x, 4))) for p, x in shown)
-        which = (
-            "The indices" if len(shown) == len(self.values) else f"The {len(shown)} largest indices"
-        )
+        which = "The" if len(shown) == len(self.values) else f"The {len(shown)} largest"
+        caption = say("{} sensitivity indices of {} at the given values.", which, R0)
         yield Step(
-            say("{} at the given values, in order of size, are", which),
-            table=Table((say("parameter"), say("index")), rows),
+            say("{} indices at the given values are listed in order of size.", which),
+            table=Table((say("parameter"), say("index")), rows, caption),
         )
         leading: list[Text] = [
             say("{} ({})", p, f"{x:+.3g}")
@@ -105,9 +112,9 @@ def sensitivity(analysis: Analysis) -> Sensitivity:
     try:
         values = indices(r0, parameters)
     except MissingValue as error:
-        reason = f"{error.args[0]} has no value"
+        reason = lacking(error)
     except ArithmeticError as error:
-        reason = str(error)
+        reason = error.args[0]
     formulas: dict[Symbol, Expr] = {}
     signs: dict[Symbol, int] = {}
     small = len(parameters) <= _MOST_SYMBOLIC and len(r0.where) <= _MOST_NAMES
@@ -130,13 +137,13 @@ def indices(r0: Reproduction, parameters: list[Symbol]) -> dict[Symbol, float]:
     """Largest first. Raises MissingValue, and ArithmeticError where R0 has no slope."""
     whole = r0.ball()
     if r0.violated() or not whole > 0:
-        raise ArithmeticError("R0 is zero or not defined")
+        raise ArithmeticError(phrase("{} is zero or not defined", R0))
     value = r0.dfe.evaluator(r0.where)
     with ctx.workprec(BITS):
         radii = [(b, replace(r0, blocks=(b,)).ball() ** b.power) for b in r0.blocks]
         leading = [(b, x) for b, x in radii if abs(x / whole**b.power - 1) < 1e-14]
         if len(leading) != 1:
-            raise ArithmeticError("two reproduction numbers tie for R0, which has no slope there")
+            raise ArithmeticError(phrase("two strains tie for {}, which has no slope there", R0))
         ((block, powered),) = leading
         slopes = gradient(_weights(block, powered, value), value)
         found = {}
@@ -144,7 +151,7 @@ def indices(r0: Reproduction, parameters: list[Symbol]) -> dict[Symbol, float]:
             slope = slopes.get(parameter, 0) + _through_unknowns(r0, parameter, slopes, value)
             index = slope * value(parameter) / (block.power * powered)
             if not index.is_finite():
-                raise ArithmeticError(f"R0 has no slope in {parameter}")
+                raise ArithmeticError(phrase("{} has no slope in {}", R0, parameter))
             found[parameter] = 0.0 if abs(index) < 1e-25 or index.contains(0) else float(index)
     return dict(sorted(found.items(), key=lambda item: -round(abs(item[1]), 12)))
 
@@ -214,6 +221,8 @@ def _index(block: Radius, parameter: Symbol, slopes: Linearisation, forms: Thres
     index = sympy.Add(*terms)
     with contextlib.suppress(OverBudget):
         written = forms.namer.expand(index, _LARGEST_EXPANDED)
-        if written != 0 and is_short_fraction(written, _MOST_TERMS):
+        if written == 0:
+            return ZERO
+        if is_short_fraction(written, _MOST_TERMS):
             return min(forms.written(written), index, key=size)
     return index

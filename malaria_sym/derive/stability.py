@@ -75,7 +75,6 @@ class Stability(Result):
     tallies: tuple[Symbol, ...]
     spectrum: Spectrum | None
     r0_value: float | None
-    inherited: Where
     lyapunov: Lyapunov | None = None
 
     @property
@@ -136,7 +135,6 @@ def stability(analysis: Analysis) -> Stability:
     model, dfe = analysis.model, analysis.dfe
     r0 = reproduction_if_any(analysis)
     forms = ThresholdForms(model, r0, analysis.domain, dfe)
-    inherited = Where(forms.namer)
     variable = eigenvalue_symbol(forms.namer, model)
     rows = disease_free_rows(model, dfe, r0, forms)
     reduced = dynamics(model)
@@ -172,7 +170,6 @@ def stability(analysis: Analysis) -> Stability:
         tallies=reduced.tallies,
         spectrum=disease_free_spectrum(analysis),
         r0_value=r0.value if r0 else None,
-        inherited=inherited,
     )
     if r0 and len(model.states) <= LARGEST_GLOBAL:
         with contextlib.suppress(OverBudget, ZeroDivisionError):

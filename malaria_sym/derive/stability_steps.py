@@ -5,57 +5,58 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 
 import sympy
-from sympy import Basic, Symbol
+from sympy import Expr, Symbol
 
+from ..algebra.display import in_powers_of
 from ..algebra.elimination import ZERO
 from ..algebra.hurwitz import Spectrum
-from ..algebra.named import Where
-from ..algebra.prose import Text, listed, say
+from ..algebra.prose import Text, agreeing, listed, say
 from .assumptions import region_equations
-from .record import R0, Equation, Step, conditions_step, rate_of, rounded, where_step
+from .record import ABOVE_ONE, BELOW_ONE, R0, Equation, Step, conditions_step, rate_of, rounded
 from .stability import LARGEST_GLOBAL, LARGEST_SHOWN, Block, Stability
 
 _MOST_BLOCKS_SHOWN = 8
 _MOST_EIGENVALUES_SHOWN = 10
-BELOW_ONE = sympy.StrictLessThan(R0, 1, evaluate=False)
-ABOVE_ONE = sympy.StrictGreaterThan(R0, 1, evaluate=False)
+_NEGATIVE_PARTS = "eigenvalues that belong to {} have negative real parts"
 
 
 def narrate(result: Stability) -> Iterator[Step]:
     if result.general is not None:
+        order = say("With the compartments in the order {}, the", sympy.Tuple(*result.states))
         yield Step(
-            say(
-                "With the compartments in the order {}, the Jacobian is",
-                sympy.Tuple(*result.states),
-            ),
+            say("{} Jacobian is", order),
             (Equation(Symbol("J"), result.general),),
+            instead=say("{} Jacobian is too long to print at a general state.", order),
         )
-    if len(result.states) <= LARGEST_SHOWN:
         yield Step(
-            say("At the disease-free equilibrium it becomes"),
-            (Equation(Symbol("J_0"), result.matrix),),
+            say("At the disease-free equilibrium it is"), (Equation(Symbol("J_0"), result.matrix),)
         )
     else:
         yield Step(say("The Jacobian has {} rows, and is not written out.", len(result.states)))
     yield from set_aside(result.conserved, result.tallies)
     yield from _polynomial(result)
-    quiet = [block for block in result.blocks if block.status == "always"]
-    if quiet:
-        states = [state for block in quiet for state in block.states]
-        yield Step(
-            say(
-                "The eigenvalues that belong to {} have negative real parts for all admissible "
-                "values: every condition on them is proved to hold.",
-                listed(states),
-            )
+    if quiet := [s for block in result.blocks if block.status == "always" for s in block.states]:
+        subject = say(
+            agreeing(quiet, "eigenvalue that belongs to {} is negative", _NEGATIVE_PARTS),
+            listed(quiet),
         )
+        yield Step(say("The {} for all admissible values.", subject))
     for block in [b for b in result.blocks if b.status != "always"][:_MOST_BLOCKS_SHOWN]:
-        yield from _block(block, result)
+        yield from _block(block)
+    if any(block.status == "threshold" for block in result.blocks):
+        f, v = sympy.symbols("F V")
+        theorem = (
+            "The block of the infected compartments is {}, with {} non-negative and {} a "
+            "non-singular M-matrix. It is therefore stable exactly when {} (van den Driessche and "
+            "Watmough, Theorem 2)."
+        )
+        yield Step(say(theorem, f - v, f, v, BELOW_ONE))
     yield from _conclusion(result)
     yield from _global(result)
     if result.spectrum:
         value = say(" ({} is {})", R0, rounded(result.r0_value)) if result.r0_value else ()
-        yield Step(say("At the given values{} {}", value, judged(result.spectrum)), headline=True)
+        text = say("At the given values{} the equilibrium {}", value, judged(result.spectrum))
+        yield Step(text, headline=True, opens=True)
         yield eigenvalue_step(result.spectrum)
 
 
@@ -78,11 +79,11 @@ def set_aside(
 def judged(spectrum: Spectrum) -> Text:
     """The end of a sentence that says what the eigenvalues show."""
     if not spectrum.eigenvalues:
-        return say("it is stable, since nothing can vary.")
+        return say("is stable, since nothing can vary.")
     leading = rounded(spectrum.eigenvalues[0].real)
     if spectrum.stable is None:
-        return say("stability is undecided: the largest real part, {}, is too near zero.", leading)
-    return say("it is {}: the eigenvalues' largest real part is {}.", spectrum.verdict, leading)
+        return say("is undecided: the largest real part, {}, is too near zero.", leading)
+    return say("is {}: the eigenvalues' largest real part is {}.", spectrum.verdict, leading)
 
 
 def eigenvalue_step(spectrum: Spectrum) -> Step:
@@ -96,11 +97,6 @@ def eigenvalue_step(spectrum: Spectrum) -> Step:
     return Step(say("{} there are {}.", which, listed(shown, most=_MOST_EIGENVALUES_SHOWN)))
 
 
-def new_names(where: Where, inherited: Where, *formulas: Basic) -> Iterable[Step]:
-    """Defines the names in the formulas that no earlier result has defined."""
-    return where_step(e for e in where.needed_by(*formulas) if e.symbol not in inherited)
-
-
 def _polynomial(result: Stability) -> Iterator[Step]:
     groups = [sympy.Tuple(*b.states) if b.states[1:] else b.states[0] for b in result.blocks]
     if len(result.states) <= LARGEST_SHOWN and groups[1:]:
@@ -108,49 +104,41 @@ def _polynomial(result: Stability) -> Iterator[Step]:
             say("The matrix is block triangular, with diagonal blocks for {}.", listed(groups))
         )
     else:
-        sizes = listed(len(block.states) for block in result.blocks)
-        yield Step(say("Its irreducible diagonal blocks have {} rows.", sizes))
+        sizes = [len(block.states) for block in result.blocks]
+        text = "It has {} irreducible diagonal blocks, of which the largest has {} rows."
+        yield Step(say(text, len(sizes), max(sizes)) if sizes[1:] else say("It is irreducible."))
+    too_long = say("The characteristic polynomial is too long to print.")
     if result.polynomial is not None and len(result.blocks) <= _MOST_BLOCKS_SHOWN:
-        name = sympy.Function("chi")(result.variable)
-        yield Step(say("The characteristic polynomial is"), (Equation(name, result.polynomial),))
-        yield from new_names(result.where, result.inherited, result.polynomial)
+        equation = characteristic_equation(result.polynomial, result.variable)
+        yield Step(say("The characteristic polynomial is"), (equation,), instead=too_long)
     else:
-        yield Step(say("The characteristic polynomial is left out, for its length."))
+        yield Step(too_long)
 
 
-def _block(block: Block, result: Stability) -> Iterator[Step]:
+def characteristic_equation(polynomial: Expr, variable: Symbol) -> Equation:
+    return Equation(sympy.Function("chi")(variable), in_powers_of(polynomial, variable))
+
+
+def _block(block: Block) -> Iterator[Step]:
     states = listed(block.states)
     tests = tuple(Equation(test, ZERO, ">") for test in block.tests)
     if block.status == "threshold":
-        if tests:
-            yield Step(
-                say(
-                    "The block of {} has no negative entry off its diagonal, so the Routh-Hurwitz "
-                    "conditions come down to positive coefficients. Those not always positive need",
-                    states,
-                ),
-                tests,
-            )
-        if block.constant is not None:
-            yield Step(say("The last of these is"), (Equation(block.tests[-1], block.constant),))
-        yield Step(
-            say(
-                "The block of {} is part of {}, with {} non-negative and {} a non-singular "
-                "M-matrix. It is therefore stable exactly when its own reproduction number is "
-                "below one (van den Driessche and Watmough, Theorem 2).",
-                states,
-                sympy.Add(Symbol("F"), -Symbol("V")),
-                Symbol("F"),
-                Symbol("V"),
-            )
+        text = agreeing(
+            block.states,
+            "The eigenvalue that belongs to {} is negative exactly when",
+            "The block of {} has no negative entry off its diagonal, so the Routh-Hurwitz "
+            "conditions come down to positive coefficients. What can fail is",
         )
+        if tests:
+            yield Step(say(text, states), tests, instead=())
+        if block.constant is not None:
+            constant = Equation(block.tests[-1], block.constant)
+            yield Step(say("In terms of the reproduction number,"), (constant,), instead=())
     elif block.status == "conditional":
         method = "the Routh-Hurwitz conditions" if block.factors else "the conditions on its pivots"
         yield Step(
             say("For the block of {}, {} that do not always hold are", states, method), tests
         )
-        if not block.factors:
-            yield from new_names(result.where, result.inherited, *block.tests)
     else:
         outcomes = {
             "neutral": "has an eigenvalue whose real part is not negative, whatever the values",
@@ -180,6 +168,7 @@ def _global(result: Stability) -> Iterator[Step]:
             for state, remainder in found.remainders.items()
             if remainder != 0
         ),
+        opens=True,
     )
     if found.doubtful:
         text = "The entry for {} is not proved non-negative, so nothing global is claimed."
@@ -190,8 +179,8 @@ def _global(result: Stability) -> Iterator[Step]:
         yield Step(say("None is negative in the invariant region where"), limits)
     yield Step(
         say(
-            "Let {} be the infected compartments and {} a non-negative left eigenvector of the "
-            "next-generation matrix for {}. Then in that region",
+            "Let {} be the vector of infected compartments and {} a non-negative left eigenvector "
+            "of the next-generation matrix for {}. Then in that region",
             x,
             c,
             R0,
@@ -202,7 +191,10 @@ def _global(result: Stability) -> Iterator[Step]:
         ),
     )
     if found.attracts:
-        text = "If {}, it is globally asymptotically stable in the invariant region."
+        text = (
+            "If {}, the disease-free equilibrium is globally asymptotically stable in the "
+            "invariant region."
+        )
         yield Step(
             say(
                 "The linear part bounds the infection from above, so it vanishes if {}. The other "

@@ -143,7 +143,7 @@ class Case:
         if parts[1:] and worst.verdict != "confirmed":
             explanation = say("The entry for {} is the one at issue. {}", pair.subject, explanation)
         elif parts[1:] and worst.basis == "proved":
-            explanation = say("Each part is identical to the derived form.")
+            explanation = say("Each printed part equals the derived one.")
         pairs = tuple(replace(p, agrees=j.verdict in ("confirmed", "equivalent")) for p, j in parts)
         needed = where.needed_by(*(p.derived for p in pairs if p.derived is not None))
         return Verdict(

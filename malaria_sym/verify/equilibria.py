@@ -9,6 +9,7 @@ from sympy import Expr, Symbol
 
 from ..algebra.elimination import ZERO
 from ..algebra.prose import listed, say
+from ..derive.families import endemic_value
 from ..derive.record import R0
 from .case import R0_NAMES, Bindings, Case
 from .diagnosis import Finding, diagnose_point
@@ -106,7 +107,7 @@ def _endemic(case: Case) -> Verdict:
     endemic = analysis.section("endemic")
     closed_form = getattr(endemic, "closed_form", None) or {}
     parts = [
-        (Pair(Symbol(f"{s}_star"), x.formula, closed_form.get(s)), judgement)
+        (Pair(endemic_value(s), x.formula, closed_form.get(s)), judgement)
         for s, x in printed.items()
     ]
     verdict = case.verdict(parts, endemic.where, diagnosis)

@@ -9,8 +9,11 @@ from typing import Any
 import sympy
 from sympy import Basic, Expr, Symbol
 
+from ..algebra.display import Numeral
 from ..algebra.named import Where
 from ..algebra.prose import listed, say
+from ..derive.disease_free_blocks import starred
+from ..derive.families import endemic_value
 from ..derive.record import R0, rounded
 from .case import R0_NAMES, Case
 from .claims import Figure
@@ -37,6 +40,8 @@ def shown(figure: Figure) -> Expr:
         sympy.Float(x, max(1, len(x.lstrip("-0.").replace(".", "")))) if float(x) else 0
         for x in parts
     )
+    if isinstance(real, sympy.Float) and not imaginary:
+        return Numeral._new(real._mpf_, real._prec)
     return sympy.Add(real, imaginary * sympy.I)
 
 
@@ -74,11 +79,9 @@ def check_number(case: Case) -> Verdict:
         return _of_formula(case)
     if points is None:
         return case.undecided(NO_VALUES)
+    named = endemic_value if of == "endemic" else lambda state: Symbol(starred(state))
     options = [
-        [
-            judge_figure(Symbol(f"{s}_star"), figure, point[s], values)
-            for s, figure in figures.items()
-        ]
+        [judge_figure(named(s), figure, point[s], values) for s, figure in figures.items()]
         for point in points
         if figures.keys() <= point.keys()
     ]

@@ -66,14 +66,14 @@ class Setting:
 def compare(printed: Expr, derived: Expr, setting: Setting) -> Judgement:
     """Confirmed, refuted with a witness, or undecided."""
     if printed == derived:
-        return Judgement("confirmed", "proved", say("It is identical to the derived form."))
+        return Judgement("confirmed", "proved", say("The printed form equals the derived one."))
     values = setting.evaluators([printed, derived])
     first = list(itertools.islice(values, _POINTS_BEFORE_PROOF))
     early = sampled(printed, lambda value: value(derived), iter(first), setting)
     if early.verdict == "refuted":
         return early
     if same(printed, derived, setting.domain):
-        return Judgement("confirmed", "proved", say("It is identical to the derived form."))
+        return Judgement("confirmed", "proved", say("The printed form equals the derived one."))
     costly = len(setting.domain.where) > 60 or bool(setting.dfe and setting.dfe.implicit)
     more = itertools.islice(values, _COSTLY_POINTS if costly else _POINTS)
     found = sampled(printed, lambda value: value(derived), more, setting)

@@ -20,7 +20,7 @@ from .figures import NO_VALUES, judge_figure
 from .identity import Judgement, Setting
 from .verdict import Pair, Verdict
 
-_LETTERS = {"F": "F", "V": "V", "-V": "Sigma", "ngm": "K", "jacobian": "J", "general-jacobian": "J"}
+_LETTERS = {"F": "F", "V": "V", "-V": "Sigma", "ngm": "G", "jacobian": "J", "general-jacobian": "J"}
 MATRICES = tuple(_LETTERS)
 _MOST_FLOWS_MOVED = 8
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 import sympy
 from sympy import Expr
 
+from ..algebra.display import in_powers_of
 from ..algebra.elimination import ZERO
 from ..algebra.prose import say
 from ..algebra.rational import coefficients
@@ -22,7 +23,7 @@ def check_polynomial(case: Case) -> Verdict:
         return case.undecided("The characteristic polynomial is too large to write out.")
     x, (printed,) = case.claim.options["variable"], case.claim.formulas.values()
     setting = case.setting_at_rest()
-    where = setting.domain.where | stability.inherited | stability.where
+    where = setting.domain.where | stability.where
     setting = replace(setting, domain=setting.domain.given(where=where))
     variable = sympy.Dummy()
     zeros = stability.variable ** (len(stability.conserved) + len(stability.tallies))
@@ -40,7 +41,8 @@ def check_polynomial(case: Case) -> Verdict:
         found.append(_divides(divisor, whole, setting))
     judgement = min(found, key=lambda judgement: judgement.verdict == "refuted")
     subject = sympy.Function("chi")(x)
-    pair = Pair(subject, printed.formula, derived.xreplace({stability.variable: x}))
+    shown = derived.xreplace({stability.variable: x})
+    pair = Pair(subject, in_powers_of(printed.formula, x), in_powers_of(shown, x))
     return case.verdict([(pair, judgement)], where)
 
 

@@ -26,7 +26,7 @@ _STEPS = 200
 
 def check_threshold(case: Case) -> Verdict:
     varied: tuple[Symbol, ...] = case.claim.options["vary"]
-    subject = sympy.Tuple(*varied) if varied[1:] else varied[0]
+    subject = varied[0]
     if case.claim.formulas:
         return _in_symbols(case, varied, subject)
     (figure,) = case.claim.figures.values()

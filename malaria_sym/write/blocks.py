@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from ..verify.verdict import Pair
 
 EQUATION_LABEL = "equation-"
+TABLE_LABEL = "table-"
+FIGURE_LABEL = "figure-"
 
 
 class Outcome(str):
@@ -20,7 +22,10 @@ class Outcome(str):
 
 
 class Link(str):
-    """Words that point to the heading or equation `target`, or to another report if `outside`."""
+    """Words that point to the label `target`, or to another report if `outside`.
+
+    The number of an equation, table or figure takes the place of the words.
+    """
 
     target = ""
     outside = False
@@ -40,10 +45,10 @@ class Heading:
 
 
 @dataclass(frozen=True)
-class Labelled(Step):
-    """A step whose first equation a Link can point to."""
-
-    label: str = ""
+class NumberedTable:
+    table: Table
+    label: str
+    headline: bool
 
 
 @dataclass(frozen=True)
@@ -63,9 +68,10 @@ class Marked:
 @dataclass(frozen=True)
 class Figure:
     picture: Picture
+    label: str
 
 
-Block = Heading | Step | Comparison | Marked | Figure
+Block = Heading | Step | NumberedTable | Comparison | Marked | Figure
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from urllib.parse import quote
 import sympy
 
 from ..algebra.prose import Text
-from ..derive.record import Equation, Step, Table
+from ..derive.record import Step, Table
 from ..verify.verdict import Pair
 from .blocks import (
     Block,
@@ -19,14 +19,14 @@ from .blocks import (
     Document,
     Figure,
     Heading,
-    Labelled,
     Link,
     Marked,
+    NumberedTable,
     Outcome,
     ending,
     headings,
 )
-from .notation.display import rows
+from .notation.display import Row, rows
 from .notation.lines import extent, lines
 from .notation.mathml import mathml
 from .notation.tex import tex
@@ -61,21 +61,85 @@ def style() -> str:
 
 
 def html_blocks(blocks: Sequence[Block]) -> Iterator[str]:
-    numbers = itertools.count(1)
-    for block, following in zip(blocks, [*blocks[1:], None], strict=True):
-        match block:
-            case Heading():
-                anchor = f' id="{block.label}"' if block.label else ""
-                yield f"<h{block.level + 1}{anchor}>{_text(block.text)}</h{block.level + 1}>"
-            case Step():
-                yield _step(block, ending(following), numbers)
-            case Comparison():
-                yield from _comparison(block)
-            case Figure():
-                yield _figure(block)
-            case Marked():
-                before, inside, after = map(escape, (block.before, block.inside, block.after))
-                yield f"<pre>{before}<mark>{inside}</mark>{after}</pre>"
+    return _Setter(blocks).blocks()
+
+
+class _Setter:
+    """Numbers everything first, since prose may point ahead."""
+
+    def __init__(self, blocks: Sequence[Block]) -> None:
+        self._blocks = blocks
+        self._rows: list[list[tuple[int, Row]]] = []
+        self._names: dict[str, str] = {}
+        equations, tables, figures = (itertools.count(1) for _ in range(3))
+        for block, following in zip(blocks, [*blocks[1:], None], strict=True):
+            lines = block.equations if isinstance(block, Step) else ()
+            found = [
+                (next(equations), row) for row in rows(lines, _DISPLAY_WIDTH, ending(following))
+            ]
+            self._rows.append(found)
+            self._names |= {row.label: f"({number})" for number, row in found if row.label}
+            if isinstance(block, NumberedTable):
+                self._names[block.label] = f"Table {next(tables)}"
+            elif isinstance(block, Figure):
+                self._names[block.label] = f"Figure {next(figures)}"
+        self._targets = {
+            part.target
+            for block in blocks
+            for part in (block.text if isinstance(block, Step) else ())
+            if isinstance(part, Link)
+        }
+
+    def blocks(self) -> Iterator[str]:
+        for block, numbered in zip(self._blocks, self._rows, strict=True):
+            match block:
+                case Heading():
+                    anchor = f' id="{block.label}"' if block.label else ""
+                    yield f"<h{block.level + 1}{anchor}>{_text(block.text)}</h{block.level + 1}>"
+                case Step():
+                    yield self._step(block, numbered)
+                case NumberedTable():
+                    caption = self._caption(block.label, block.table.caption)
+                    table = _table(block.table, block.headline)
+                    yield f'<figure class="table" id="{block.label}">{caption}{table}</figure>'
+                case Comparison():
+                    yield from _comparison(block)
+                case Figure():
+                    from .figures import svg
+
+                    caption = self._caption(block.label, block.picture.caption)
+                    yield f'<figure id="{block.label}">{svg(block.picture)}{caption}</figure>'
+                case Marked():
+                    before, inside, after = map(escape, (block.before, block.inside, block.after))
+                    yield f"<pre>{before}<mark>{inside}</mark>{after}</pre>"
+
+    def _caption(self, label: str, caption: Text) -> str:
+        return f"<figcaption><strong>{self._names[label]}.</strong> {_text(caption)}</figcaption>"
+
+    def _step(self, step: Step, numbered: list[tuple[int, Row]]) -> str:
+        shown = self._equations(numbered) if numbered else ""
+        wide = any(extent(equation.right) > 3 * _DISPLAY_WIDTH for equation in step.equations)
+        if not step.headline and (wide or len(numbered) > _MOST_OPEN_EQUATIONS):
+            shown = _folded(f"{len(numbered)} equation{'s' * (len(numbered) > 1)}", shown)
+        shown += _table(step.table, step.headline) if step.table else ""
+        text = (
+            Link.to(part.target, self._names.get(part.target, part), part.outside)
+            if isinstance(part, Link)
+            else part
+            for part in step.text
+        )
+        return f"<p>{_text(tuple(text))}</p>{shown}"
+
+    def _equations(self, numbered: list[tuple[int, Row]]) -> str:
+        found = []
+        for number, row in numbered:
+            right = _lines(row.lines, "<br>", True)
+            meaning = f" <small>({_text(row.meaning)})</small>" if row.meaning else ""
+            left = mathml(row.left, True) if row.left else ""
+            anchor = f' id="{row.label}"' if row.label in self._targets else ""
+            found.append(f"<tr{anchor}><td>{left}<td>{right}{meaning}<td>({number})")
+        body = "\n".join(found)
+        return f'\n<div class="scroll"><table class="equations">\n{body}</table></div>'
 
 
 def _lines(parts: Sequence[str], between: str, display: bool) -> str:
@@ -89,7 +153,7 @@ def _formula(formula: sympy.Basic, display: bool = False) -> str:
 def _text(text: Text, display: bool = False) -> str:
     def part(piece: str | sympy.Basic) -> str:
         if isinstance(piece, sympy.Basic):
-            return _formula(piece, display)
+            return _formula(piece, display and not piece.is_Rational)
         if isinstance(piece, Outcome):
             return f'<b class="{piece}">{piece}</b>'
         if isinstance(piece, Link):
@@ -100,47 +164,18 @@ def _text(text: Text, display: bool = False) -> str:
     return "".join(map(part, text))
 
 
-def _step(step: Step, stop: str, numbers: Iterator[int]) -> str:
-    shown = _equations(step.equations, stop, numbers) if step.equations else ""
-    shown += _table(step.table) if step.table else ""
-    length = len(step.table.rows) if step.table else 0
-    wide = any(extent(equation.right) > 3 * _DISPLAY_WIDTH for equation in step.equations)
-    long = len(step.equations) > _MOST_OPEN_EQUATIONS or length > _MOST_OPEN_ROWS
-    if not step.headline and (long or wide):
-        count, noun = (length, "row") if length else (len(step.equations), "equation")
-        shown = _folded(f"{count} {noun}{'s' * (count > 1)}", shown)
-    anchor = f' id="{step.label}"' if isinstance(step, Labelled) else ""
-    return f"<p{anchor}>{_text(step.text)}</p>{shown}"
-
-
 def _folded(summary: str, content: str) -> str:
     return f"\n<details><summary>{summary}</summary>{content}</details>"
 
 
-def _equations(equations: Sequence[Equation], stop: str, numbers: Iterator[int]) -> str:
-    found = []
-    for row in rows(equations, _DISPLAY_WIDTH, stop):
-        right = _lines(row.lines, "<br>", True)
-        meaning = f" <small>{_text(row.meaning)}</small>" if row.meaning else ""
-        left = mathml(row.left, True) if row.left else ""
-        found.append(f"<tr><td>{left}<td>{right}{meaning}<td>({next(numbers)})")
-    body = "\n".join(found)
-    return f'\n<div class="scroll"><table class="equations">\n{body}</table></div>'
-
-
-def _figure(figure: Figure) -> str:
-    from .figures import svg
-
-    caption = _text(figure.picture.caption)
-    return f"<figure>{svg(figure.picture)}<figcaption>{caption}</figcaption></figure>"
-
-
-def _table(table: Table) -> str:
+def _table(table: Table, headline: bool) -> str:
     header = "".join(f"<th>{_text(cell)}" for cell in headings(table))
     body = "\n".join(
         "<tr>" + "".join(f"<td>{_text(cell, len(cell) == 1)}" for cell in row) for row in table.rows
     )
-    return f'\n<div class="scroll"><table><thead><tr>{header}<tbody>\n{body}</table></div>'
+    shown = f'\n<div class="scroll"><table><thead><tr>{header}<tbody>\n{body}</table></div>'
+    most = _MOST_OPEN_ROWS * (2 if headline else 1)
+    return _folded(f"{len(table.rows)} rows", shown) if len(table.rows) > most else shown
 
 
 def _comparison(comparison: Comparison) -> Iterator[str]:

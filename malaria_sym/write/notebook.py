@@ -6,32 +6,37 @@ from ..derive.analysis import TITLES, Analysis
 from ..derive.record import Result
 from ..model.model import Model
 from ..verify.verdict import Checked, Verdict
-from . import document
 from .blocks import Block, Heading
+from .description import model_steps
+from .glossary import Glossary
 from .html import html_blocks, style
+from .large import abridged
+from .paragraphs import paragraphs
+from .verdicts import claim_blocks, claim_heading, corrections, verdict_table
 
 # Without the last two classes, Jupyter would read $...$ in a title or a quoted formula as TeX.
 _OPENING = '<div class="malaria-sym tex2jax_ignore mathjax_ignore">'
 
 
 def html(shown: Model | Analysis | Result | Checked | Verdict) -> str:
-    blocks = document.abridged(_blocks(shown))
+    blocks = paragraphs(abridged(_blocks(shown)))
     return "\n".join([style(), _OPENING, *html_blocks(blocks), "</div>"])
 
 
 def _blocks(shown: Model | Analysis | Result | Checked | Verdict) -> list[Block]:
+    glossary = Glossary()
     match shown:
         case Model():
-            steps = [*document.model_steps(shown), *document.account(Analysis(shown).odes)]
+            steps = [*model_steps(shown), *glossary.account(Analysis(shown).odes)]
             return [*([Heading(2, (shown.name,))] if shown.name else []), *steps]
         case Analysis():  # only the quick results: the others are derived when they are asked for
             blocks: list[Block] = []
             for section in ("dfe", "r0"):
                 blocks.append(Heading(2, (TITLES[section],)))
-                blocks += document.summary_of(shown.section(section))
+                blocks += glossary.summary(shown.section(section))
             return blocks
         case Result():
-            return list(document.account(shown))
+            return list(glossary.account(shown))
         case Checked():
-            return list(document.verdict_overview(shown, linked=False))
-    return [document.claim_heading(shown), *document.claim_blocks(shown)]
+            return [verdict_table(shown), *corrections(shown)]
+    return [claim_heading(shown), *claim_blocks(shown)]

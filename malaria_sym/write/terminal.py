@@ -15,9 +15,11 @@ import typer
 from ..algebra.prose import Text
 from ..derive.analysis import TITLES, Analysis
 from ..derive.record import Equation, Result, Step, Table
-from . import document
 from .blocks import Block, Comparison, Heading, Marked, headings
+from .glossary import Glossary
+from .large import abridged
 from .notation.plain import plain_formula, plain_text
+from .verdicts import claim_blocks, claim_heading, verdict_table
 
 if TYPE_CHECKING:
     from ..verify.verdict import Checked
@@ -31,12 +33,14 @@ _INDENT = "    "
 def show_results(analysis: Analysis, sections: list[str], full: bool) -> None:
     if analysis.model.name:
         _Page().show([Step((analysis.model.name,))])
+    glossary = Glossary()
     for section in sections:
-        show_result(TITLES[section], analysis.section(section), full)
+        show_result(TITLES[section], analysis.section(section), full, glossary)
 
 
-def show_result(title: str, result: Result, full: bool) -> None:
-    steps = document.account(result) if full else document.abridged(document.summary_of(result))
+def show_result(title: str, result: Result, full: bool, glossary: Glossary | None = None) -> None:
+    glossary = glossary or Glossary()
+    steps = glossary.account(result) if full else abridged(glossary.summary(result))
     _Page().show([Heading(1, (title,)), *steps])
 
 
@@ -44,17 +48,17 @@ def show_verdicts(checked: Checked, full: bool) -> None:
     """A table, and then the reasons for whatever is not simply confirmed."""
     page, model = _Page(), checked.study.model
     page.show([Heading(1, (model.name or model.origin.file or "Verdicts",))])
-    page.show([next(document.verdict_overview(checked))])
+    page.show([verdict_table(checked)])
     for verdict in checked.verdicts:
         if full or len(checked.verdicts) == 1:
-            blocks = document.claim_blocks(verdict, checked.study.variant(verdict.claim.variant))
-            page.show([document.claim_heading(verdict), *blocks])
+            blocks = claim_blocks(verdict, checked.study.variant(verdict.claim.variant))
+            page.show([claim_heading(verdict), *blocks])
         elif verdict.verdict != "confirmed":
             findings = (
                 f.text for f in verdict.diagnosis if f.kind in ("repair", "model", "conclusion")
             )
             reasons = dict.fromkeys([verdict.explanation, verdict.correction, *findings])
-            page.show([document.claim_heading(verdict), *(Step(text) for text in reasons if text)])
+            page.show([claim_heading(verdict), *(Step(text) for text in reasons if text)])
         if verdict.claim.expect and not verdict.as_expected:
             surprise = f"{verdict.id} was expected to be {verdict.claim.expect}."
             page.show([Step((surprise,))])

@@ -57,7 +57,7 @@ def test_trajectories_are_logistic(sis):
 
 def test_with_no_values_there_is_only_the_diagram():
     bare = analysis(**SIS)
-    assert [picture.title for picture in standard_pictures(bare)] == ["Compartments"]
+    assert list(standard_pictures(bare)) == ["model"]
     with pytest.raises(InputError, match="has no value"):
         charts.r0_curve(bare)
 

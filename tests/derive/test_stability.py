@@ -99,7 +99,7 @@ def test_a_line_of_equilibria_is_not_called_stable():
 
 def test_a_large_model_says_what_it_leaves_out():
     result = shared("sporogony_100").stability
-    assert result.polynomial is None and "left out" in told(result)
+    assert result.polynomial is None and "too long to print" in told(result)
     assert result.threshold and result.spectrum.stable is False
 
 

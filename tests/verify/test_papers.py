@@ -45,7 +45,7 @@ def test_verdicts(paper):
         ("resmawan_fumigation", "r0", "chance of surviving E_h"),
         ("resmawan_fumigation", "r0-value", "0.529839"),
         ("resmawan_fumigation", "table-4", "a tenth of"),
-        ("banni_sumba", "infected-odes", "- gamma should be + gamma"),
+        ("banni_sumba", "infected-odes", "the minus before gamma should be a plus"),
         ("setyowati_sirs", "eq-20", "S_m should be I_m"),
         ("setyowati_sirs", "constant-populations", "only if Lambda_h = mu_h"),
         ("fandy_manokwari", "e1-stable", "92.1659"),

@@ -25,7 +25,7 @@ def analysis(name):
 
 @pytest.fixture(scope="module")
 def pictures():
-    six = standard_pictures(analysis("fumigation"), {AWKWARD: Symbol("mu_m")})
+    six = standard_pictures(analysis("fumigation"), {AWKWARD: Symbol("mu_m")}).values()
     assert len(six) == 6
     return (*six, flow_diagram(analysis("ages_2")))
 

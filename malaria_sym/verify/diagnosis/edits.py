@@ -48,10 +48,10 @@ def turned(root: Node) -> Edit:
 def signs(node: Node, _: Sequence[Node]) -> Iterator[Edit]:
     for term in node.children if node.kind == "add" else ():
         if term.kind != "neg":
-            yield Edit(term, negated(term), term, "+ {} should be - {}", (term, term))
+            yield Edit(term, negated(term), term, "the plus before {} should be a minus", (term,))
     if node.kind == "neg":
         inner = node.children[0]
-        yield Edit(node, inner, node, "- {} should be + {}", (inner, inner))
+        yield Edit(node, inner, node, "the minus before {} should be a plus", (inner,))
 
 
 def names(node: Node, pool: Sequence[Node]) -> Iterator[Edit]:

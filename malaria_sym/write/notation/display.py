@@ -23,19 +23,23 @@ class Row:
     lines: tuple[str, ...]
     meaning: Text
     width: float
+    label: str
 
 
 def rows(equations: Sequence[Equation], room: float, stop: str) -> list[Row]:
     """Each ends in a comma, and the last in `stop`."""
     shown = list(narrowed(equations, room))
-    margin = max((w for e in shown if (w := extent(e.left)) <= room / 3), default=0)
+    # Inequalities against zero have their length on the left.
+    short = all(extent(e.left) + extent(e.right) < room - 2 and e.right == 0 for e in shown)
+    widest = room if short else room / 3
+    margin = max((w for e in shown if (w := extent(e.left)) <= widest), default=0)
     found = []
     for count, equation in enumerate(shown, 1):
         free = room - margin - 2
         first, *rest = lines(equation.right, free)
         right = [f"{RELATIONS[equation.relation]} {first}", *rest]
         left = tex(equation.left)
-        if extent(equation.left) > room / 3:
+        if extent(equation.left) > widest:
             left, (*before, last) = "", lines(equation.left, free)
             if width(last) + width(right[0]) <= free:
                 right = [*before, f"{last} {right[0]}", *right[1:]]
@@ -44,14 +48,9 @@ def rows(equations: Sequence[Equation], room: float, stop: str) -> list[Row]:
         right[-1] += stop if count == len(shown) else ","
         is_matrix = isinstance(equation.right, sympy.MatrixBase)
         used = extent(equation.right) + 2 if is_matrix else max(map(width, right)) + 1
-        found.append(Row(left, tuple(right), equation.meaning, margin + used))
+        found.append(Row(left, tuple(right), equation.meaning, margin + used, equation.label))
     return found
 
 
 def text_width(text: Text) -> float:
     return sum(extent(p) if isinstance(p, sympy.Basic) else LETTER * len(p) for p in text)
-
-
-def meanings_fit_beside(found: Sequence[Row], room: float) -> bool:
-    widest = max(row.width for row in found)
-    return widest + max(text_width(row.meaning) for row in found) + 3 <= room

@@ -8,9 +8,10 @@ from dataclasses import replace
 import sympy
 from sympy import Basic, Expr, Symbol
 
+from ...algebra.indexed import Over
 from ...derive.record import TIME, Equation
 from . import order
-from .tex import factor, head, joint, needs_brackets, raised, tex, width
+from .tex import factor, head, joint, needs_brackets, operator, raised, tex, width
 
 RELATIONS = {"=": "=", "<": "<", ">": ">", "<=": r"\le", ">=": r"\ge", "~": r"\approx"}
 _TIMES = r"\times "
@@ -42,7 +43,7 @@ def _pieces(formula: Basic, room: float) -> list[str]:
         pieces: list[str] = []
         for minus, term in order.terms(formula):
             sign = "- " if minus else "+ " * bool(pieces)
-            pieces += _around(sign, _factor(term, room), "")
+            pieces += _around(sign, (_factor if term.is_Add else _pieces)(term, room), "")
         return pieces
     if formula.is_Mul or order.is_divisor(formula):
         if order.is_negative(formula):
@@ -53,6 +54,8 @@ def _pieces(formula: Basic, room: float) -> list[str]:
         under = _product(below, room - 1)
         under = _around(r"\bigl[", under, r"\bigr]") if below[1:] else under
         return _product(above, room) + _around(r"\big/ ", under, "")
+    if isinstance(formula, Over):
+        return _around(f"{operator(formula)} ", _factor(formula.args[0], room - 2), "")
     if formula.is_Pow:
         inside = _pieces(formula.base, room - 1)
         return _around(r"\Bigl(", inside, rf"\Bigr)^{{{raised(formula.exp)}}}")
@@ -74,7 +77,8 @@ def _factor(formula: Expr, room: float) -> list[str]:
         return _pieces(formula, room)
     if width(factor(formula)) <= room:
         return [factor(formula)]
-    return _around(r"\bigl(", _pieces(formula, room - 1), r"\bigr)")
+    size = r"\bigg" if r"\frac" in tex(formula) else r"\Big"
+    return _around(f"{size}l(", _pieces(formula, room - 1), f"{size}r)")
 
 
 def _product(factors: list[Expr], room: float) -> list[str]:
@@ -125,4 +129,4 @@ def narrowed(equations: Iterable[Equation], room: float) -> Iterator[Equation]:
         else:
             yield from (Equation(names[place], entry) for place, entry in entries.items())
             other = Symbol(f"{stem}_i_j{raised_label}")
-            yield Equation(other, sympy.S.Zero, meaning=("for all other entries",))
+            yield Equation(other, sympy.S.Zero, "=", ("for all other entries",), equation.label)

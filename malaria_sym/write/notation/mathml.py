@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from .tex import width
 
 _LONGEST_UNBROKEN = 12.0  # ems
-_HAND_SIZING = re.compile(r"\\[bB]ig[lr]?(?![a-z])|\[2\.2ex\]")
+_HAND_SIZING = re.compile(r"\\[bB]igg?[lr]?(?![a-z])|\[2\.2ex\]")
 _STRUCTURE = re.compile(r"\\(?:left|right|begin|end)(?![a-z])|\\.|[{}]|(?<=[\w})]) [+-] ")
 _OPENING = ("{", r"\left", r"\begin")
 _CLOSING = ("}", r"\right", r"\end")
@@ -25,6 +25,7 @@ _MENDS = [
         (rf"(<msub(?:sup)?>)(<mi>{_DESCENDING}</mi>)", r'\1<mpadded depth="0">\2</mpadded>'),
         (r"<mo>&#x0002A;", '<mo lspace="0" rspace="0">&#x02217;'),
         (r"<mo>&#x0002E;", '<mo lspace="0" rspace="0">.'),
+        ('mathcolor="refuted"', 'class="refuted"'),
         (r"<mo>(min|max)</mo>", r"<mi>\1</mi>"),
         (rf"({_BEFORE_A_SIGN})<mo>(?=&#x02212;)", r'\1<mo form="prefix">'),
     )

@@ -6,14 +6,18 @@ import functools
 import re
 import unicodedata
 
+from ...algebra.indexed import INDEX
 from ...read.spelling import GREEK, letter
 
 _LIKE_LATIN = "Alpha Beta Epsilon Zeta Eta Iota Kappa Mu Nu Omicron Rho Tau Chi omicron"
 _COMMANDS = GREEK - set(_LIKE_LATIN.split())
 _ACCENTS = {"tilde": "tilde", "bar": "bar", "hat": "hat", "cal": "mathcal", "dot": "dot"}
 _MARKS = re.compile(r"(?:star|prime)+")
-_OPENING_QUOTE = re.compile(r'(?<![^\s(])"(?=\S)')
-_PLACE = re.compile(r"(\d+)x(\d+)")
+_OPENING_QUOTE = re.compile(r'(?<=[\s(])"(?!\s)|^"(?=[^\s,.;:)])')
+_HYPHENS = re.compile("-(?=-)")
+_NUMBER = rf"(?:\d+|{INDEX})"
+_PLACE = re.compile(f"({_NUMBER})x({_NUMBER})")
+_NOT_IN_A_NAME = re.compile(r"(\{[0-9i-u+-]+\})|[^A-Za-z0-9_]")
 _SPECIAL = {c: f"\\{c}" for c in "#$%&_{}"} | {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -54,7 +58,8 @@ _DIACRITICS = dict(
 def escaped(words: str) -> str:
     """For pdflatex with no packages. A character that it cannot set is given by its code."""
     curled = _OPENING_QUOTE.sub("“", words).replace('"', "”")
-    return "".join(map(_character, unicodedata.normalize("NFC", curled)))
+    parts = _HYPHENS.split(unicodedata.normalize("NFC", curled))  # TeX would join them in a dash
+    return "-{}".join("".join(map(_character, part)) for part in parts)
 
 
 @functools.cache
@@ -78,14 +83,16 @@ def _character(c: str) -> str:
 @functools.lru_cache(maxsize=20_000)
 def tex_name(name: str) -> tuple[str, str]:
     """The name with its subscript, and apart from that its superscript."""
-    stem, *scripts = re.sub(r"[^A-Za-z0-9_]", "", name).strip("_").split("_")
+    if name == "...":
+        return r"\cdots", ""
+    stem, *scripts = _NOT_IN_A_NAME.sub(r"\1", name).strip("_").split("_")
     above: list[str] = []
     while scripts and _MARKS.fullmatch(scripts[-1]):
         above.insert(0, scripts.pop().replace("star", "*").replace("prime", r"\prime "))
     if "" in scripts:
         gap = scripts.index("")
         scripts, above = scripts[:gap], [*map(_script, filter(None, scripts[gap:])), *above]
-    if numbered := re.fullmatch(r"([A-Za-z]+)(\d+)", stem):
+    if numbered := re.fullmatch(f"([A-Za-z]+)({_NUMBER})", stem):
         stem, scripts = numbered[1], [numbered[2], *scripts]
     below = ",".join(map(_script, scripts))
     return _word(stem) + (f"_{{{below}}}" if below else ""), "".join(above)
@@ -94,7 +101,8 @@ def tex_name(name: str) -> tuple[str, str]:
 def _script(word: str) -> str:
     if place := _PLACE.fullmatch(word):
         return f"{place[1]},{place[2]}"
-    return word if word not in _COMMANDS and (len(word) < 3 or word.isdigit()) else _word(word)
+    is_short = len(re.sub(_NUMBER, "0", word)) < 3
+    return word if is_short and word not in _COMMANDS else _word(word)
 
 
 def _word(word: str) -> str:
@@ -105,4 +113,4 @@ def _word(word: str) -> str:
         takes = len(base) == 1 and (base.isupper() or suffix != "cal")
         if base != word and (takes or (base in _COMMANDS and suffix != "cal")):
             return f"\\{command}{{{_word(base)}}}"
-    return word if len(word) == 1 else f"\\mathrm{{{word or '?'}}}"
+    return word if len(word) == 1 or re.fullmatch(_NUMBER, word) else f"\\mathrm{{{word or '?'}}}"

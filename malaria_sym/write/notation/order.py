@@ -9,15 +9,18 @@ from typing import Any
 import sympy
 from sympy import Expr
 
+from ...algebra.display import Numeral, Variable
+from ...algebra.indexed import Over, Through
+
 _COMPARTMENT_LETTERS = "SVEIAR"
 _DIGITS = re.compile(r"(\d+)")
 _CAPITAL_GREEK = re.compile("Lambda|Gamma|Delta|Theta|Pi|Phi|Psi|Omega|Sigma")
 
 
 def terms(total: Expr) -> list[tuple[bool, Expr]]:
-    """Each term without its sign, after whether it is subtracted. Gains come first."""
+    """Each term without its sign, after whether it is subtracted. Gains come first, roots last."""
     signed = [(is_negative(term), term) for term in sympy.Add.make_args(total)]
-    signed.sort(key=lambda pair: (pair[1].has(sympy.I), -_degree(pair[1]), pair[0], _key(pair[1])))
+    signed.sort(key=lambda pair: (_is_surd(pair[1]), -_degree(pair[1]), pair[0], _key(pair[1])))
     return [(minus, negated(term) if minus else term) for minus, term in signed]
 
 
@@ -55,6 +58,10 @@ def fraction(product: Expr) -> tuple[list[Expr], list[Expr]]:
     return above or [sympy.S.One], sorted(below, key=_key)
 
 
+def arguments(extreme: Expr) -> list[Expr]:
+    return sorted(extreme.args, key=_key)
+
+
 def is_decimal(number: Expr) -> bool:
     """Whether a rational is better shown as 0.35 than as 7/20."""
     return number.q > 8 and 10**40 % number.q == 0
@@ -63,23 +70,29 @@ def is_decimal(number: Expr) -> bool:
 def digits(number: Expr) -> str:
     """A float or a decimal, in the form 0.35 or 3.5e-07."""
     if number.is_Float:
-        return f"{float(number):.{min(15, max(1, round(number._prec / 3.32) - 1))}g}"
+        figures = min(15, max(1, round(number._prec / 3.32) - 1))
+        if isinstance(number, Numeral):
+            return re.sub(r"\.(?!\d)", "", f"{float(number):#.{figures}g}")
+        return f"{float(number):.{figures}g}"
     return f"{float(number):.15g}"
 
 
+def _is_surd(term: Expr) -> bool:
+    factors = sympy.Mul.make_args(term)
+    return any(f is sympy.I or (f.is_Pow and f.exp == sympy.S.Half) for f in factors)
+
+
 def _degree(term: Expr) -> int:
-    """Powers of the variable of a polynomial fall from left to right."""
     powers = (factor.as_base_exp() for factor in sympy.Mul.make_args(term))
-    return max(
-        (int(e) for b, e in powers if b.is_Symbol and b.name in ("x", "z") and e.is_Integer),
-        default=0,
-    )
+    return max((int(e) for b, e in powers if isinstance(b, Variable) and e.is_Integer), default=0)
 
 
-@functools.lru_cache(maxsize=20_000)
+@functools.lru_cache(maxsize=20_000, typed=True)
 def _key(formula: Expr) -> tuple[Any, ...]:
     if formula.is_Number:
         return (0,)
+    if isinstance(formula, Variable | Over | Through):
+        return (8,)
     if formula.is_Symbol:
         name = formula.name
         words = tuple(part.zfill(9) if part.isdigit() else part for part in _DIGITS.split(name))

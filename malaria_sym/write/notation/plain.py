@@ -6,6 +6,7 @@ import sympy
 from sympy import Basic, Expr
 from sympy.printing.str import StrPrinter
 
+from ...algebra.indexed import Eliding, Over, Span, SumOver, Through
 from ...algebra.prose import Text
 from . import order
 
@@ -15,6 +16,17 @@ class _Plain(StrPrinter):
 
     def _print_Symbol(self, symbol: sympy.Symbol) -> str:
         return symbol.name.replace("Rcal_0", "R0")
+
+    def _print_Over(self, gathered: Over) -> str:
+        name = "sum" if isinstance(gathered, SumOver) else "product"
+        return "{}({} for {})".format(name, *map(self._print, gathered.args))
+
+    def _print_Span(self, span: Span) -> str:
+        return "{} = {}, ..., {}".format(*map(self._print, span.args))
+
+    def _print_Through(self, run: Through) -> str:
+        between = " + ... + " if isinstance(run, Eliding) else ", ..., "
+        return between.join(map(self._print, run.args))
 
     def _print_Float(self, number: Expr) -> str:
         return order.digits(number)
@@ -59,7 +71,8 @@ class _Plain(StrPrinter):
         )
 
     def _print_LatticeOp(self, extreme: Expr) -> str:
-        return f"{extreme.func.__name__.lower()}({', '.join(map(self._print, extreme.args))})"
+        arguments = ", ".join(map(self._print, order.arguments(extreme)))
+        return f"{extreme.func.__name__.lower()}({arguments})"
 
     def _print_Derivative(self, slope: Expr) -> str:
         if slope.expr.is_Symbol and len(slope.variables) == 1:

@@ -11,6 +11,8 @@ from sympy import Basic, Expr
 from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 
+from ...algebra.display import Approximately, Flagged
+from ...algebra.indexed import Eliding, Over, Span, SumOver, Through
 from ...derive.record import TIME
 from . import order
 from .names import tex_name
@@ -23,6 +25,9 @@ _WIDTHS |= {"(": 0.45, ")": 0.45, "M": 1.08, "W": 1.08, "N": 0.9, "H": 0.9, "K":
 _WIDTHS |= {r"\,": 0.17, r"\left": 0.2, r"\right": 0.2, r"\sqrt": 1.0, r"\times": 1.23}
 _WIDTHS |= dict.fromkeys((r"\max", r"\min", r"\exp", r"\log", r"\sin", r"\cos", r"\tanh"), 2.0)
 _WIDTHS |= dict.fromkeys((r"\mathrm", r"\mathcal", r"\tilde", r"\bar", r"\hat", r"\big"), 0.05)
+_WIDTHS |= {r"\bigl": 0.05, r"\bigr": 0.05, r"\approx": 1.34, r"\dots": 1.4, r"\cdots": 1.4}
+_TALL = re.compile(r"\\(?:frac|sqrt|sum|prod)")
+_FLAG = r"\textcolor{refuted}"
 
 
 class _Tex(LatexPrinter):
@@ -31,6 +36,37 @@ class _Tex(LatexPrinter):
         return f"{body}^{{{above}}}" if above else body
 
     _print_MatrixSymbol = _print_Dummy = _print_Symbol
+
+    def _print_Flagged(self, symbol: Flagged) -> str:
+        return f"{{{_FLAG}{{{self._print_Symbol(symbol)}}}}}"
+
+    def _print_Approximately(self, pair: Approximately) -> str:
+        return r" \approx ".join(map(self._print, pair.args))
+
+    def _print_Over(self, gathered: Over) -> str:
+        return f"{operator(gathered)} {factor(gathered.args[0])}"
+
+    def _print_Span(self, span: Span) -> str:
+        return r"{} = {}, \dots, {}".format(*map(self._print, span.args))
+
+    def _print_Through(self, run: Through) -> str:
+        between = r" + \cdots + " if isinstance(run, Eliding) else r", \dots, "
+        return between.join(map(self._print, run.args))
+
+    def _print_Min(self, extreme: Expr) -> str:
+        name = extreme.func.__name__.lower()
+        return f"\\{name}" + _bracketed(", ".join(map(self._print, order.arguments(extreme))))
+
+    _print_Max = _print_Min
+
+    def _print_MatMul(self, product: Expr) -> str:
+        return r"\,".join(
+            _bracketed(self._print(part)) if part.is_Add else self._print(part)
+            for part in product.args
+        )
+
+    def _print_MatAdd(self, total: Expr) -> str:
+        return " + ".join(map(self._print, total.args))
 
     def _print_Float(self, number: Expr) -> str:
         digits, _, exponent = order.digits(number).partition("e")
@@ -103,6 +139,11 @@ def head(call: Expr) -> str:
     )
 
 
+def operator(gathered: Over) -> str:
+    index, low, high = map(tex, gathered.args[1].args)
+    return rf"\{'sum' if isinstance(gathered, SumOver) else 'prod'}_{{{index}={low}}}^{{{high}}}"
+
+
 def raised(exponent: Expr) -> str:
     return str(exponent) if exponent.is_Rational else tex(exponent)
 
@@ -112,17 +153,23 @@ def factor(formula: Expr) -> str:
 
 
 def needs_brackets(formula: Expr) -> bool:
-    return formula.is_Add or order.is_negative(formula)
+    return formula.is_Add or isinstance(formula, Over) or order.is_negative(formula)
 
 
 def _bracketed(text: str) -> str:
-    return rf"\left({text}\right)" if r"\frac" in text or r"\sqrt" in text else f"({text})"
+    """Brackets round brackets are larger, and square if those inside are large already."""
+    if _TALL.search(text):
+        return rf"\left({text}\right)"
+    if r"\bigl(" in text and r"\bigl[" not in text:
+        return rf"\bigl[{text}\bigr]"
+    return rf"\bigl({text}\bigr)" if "(" in text else f"({text})"
 
 
 def _side(factors: list[Expr]) -> str:
     if len(factors) == 1:
         return tex(factors[0])
-    first, *rest = map(factor, factors)
+    *before, last = factors
+    first, *rest = (*map(factor, before), tex(last) if isinstance(last, Over) else factor(last))
     return first + "".join(joint(text) + text for text in rest)
 
 
@@ -142,7 +189,7 @@ def matrix_of(rows: list[list[str]]) -> str:
 
 def width(code: str) -> float:
     """An estimate in ems, which errs on the wide side."""
-    return _group(iter(_TOKENS.findall(code)))
+    return _group(iter(_TOKENS.findall(code.replace(_FLAG, ""))))
 
 
 def _group(tokens: Iterator[str]) -> float:

@@ -28,14 +28,14 @@ def diagnosed(analysis, point, **options):
 
 def test_one_wrong_component_is_mended():
     findings = diagnosed(as_printed(), {**ENDEMIC, "I_v": ENDEMIC["I_v"].replace("-", "+")})
-    assert "in I_v, + mu_v should be - mu_v" in said(findings, "repair")
+    assert "in I_v, the plus before mu_v should be a minus" in said(findings, "repair")
     assert cancel(findings[0].corrected[0] - formula(ENDEMIC["I_v"])) == 0
 
 
 def test_a_slip_copied_between_components_is_mended_once():
     point = {state: text.replace("delta + mu_h", "delta - mu_h") for state, text in ENDEMIC.items()}
     words = said(diagnosed(as_printed(), point), "repair")
-    assert "in I_h and R_h, - mu_h should be + mu_h" in words
+    assert "in I_h and R_h, the minus before mu_h should be a plus" in words
 
 
 def test_the_model_that_a_printed_point_fits():

@@ -13,7 +13,7 @@ def against(text, derived):
 @pytest.mark.parametrize(
     ("text", "derived", "words", "place"),
     [
-        ("a*x - (d - g)*y", "a*x - (d + g)*y", "- g should be + g", "- g"),
+        ("a*x - (d - g)*y", "a*x - (d + g)*y", "the minus before g should be a plus", "- g"),
         ("a*x - m*y - r*x", "a*x - m*y - r*y", "x should be y", "x"),
         ("a*b*c/(d + g)", "a*b/(d + g)", "the factor c should not be there", "c"),
         ("a/(d + g + h)", "a/(d + g)", "the term h should not be there", "h"),
@@ -38,14 +38,14 @@ def test_a_slip_is_named_marked_and_mended(text, derived, words, place):
 
 def test_a_slip_copied_to_two_places_is_one_repair():
     finding = against("a/(d - g) + b/(d - g)^2", "a/(d + g) + b/(d + g)^2")[0]
-    assert "- g should be + g (2 places)" in said([finding], "repair")
+    assert "the minus before g should be a plus (2 places)" in said([finding], "repair")
 
 
 def test_a_slip_inside_an_abbreviation_is_marked_there():
     names = {**FUMIGATION, "K_1": FUMIGATION["K_1"].replace("- gamma", "+ gamma")}
     printed = written(f"sqrt({FUMIGATION_SQUARED})", **names)
     finding = diagnose_r0(printed, analysed("fumigation"))[0]
-    assert "in K_1, + gamma should be - gamma" in said([finding], "repair")
+    assert "in K_1, the plus before gamma should be a minus" in said([finding], "repair")
     assert (finding.marks[0].abbreviation, marked(finding)) == ("K_1", ["gamma"])
 
 
