@@ -8,7 +8,7 @@ import sympy
 from sympy import Expr
 
 from .domain import Domain
-from .named import Named
+from .named import Named, size
 from .rational import Field, Polynomial
 
 _MOST_TERMS_GATHERED = 200
@@ -26,6 +26,15 @@ def shortened(
     writer = _Writer(formula, usable, domain, known)
     top, bottom = writer.field.fraction(formula)
     return sympy.Mul(*writer.product(top), *(1 / part for part in writer.product(bottom)))
+
+
+def recombined(terms: Sequence[Expr]) -> Expr:
+    """The sum, with the shares of one rate put together: sigma for p*sigma + (1 - p)*sigma."""
+    total = sympy.Add(*terms)
+    for term in total.args if total.is_Add and len(total.args) <= _MOST_TERMS_SIGNED else ():
+        if term.is_Mul and any(part.is_Add and sympy.S.One in part.args for part in term.args):
+            total = min(total, total - term + sympy.expand_mul(term, deep=False), key=size)
+    return total
 
 
 class _Writer:

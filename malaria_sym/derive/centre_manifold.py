@@ -74,9 +74,10 @@ def numerical_coefficients(
     reduced = dynamics(model)
     with ctx.workprec(BITS):
         point = _midpoints(disease_free_point(r0.dfe, values))
-        rows = reduced.reduced_at(point)
+        value = r0.dfe.evaluator(values=values)
         for state in (*reduced.states, *reduced.conserved):
-            Evaluator(point)(state)  # raises MissingValue
+            value(r0.dfe.point[state])  # raises MissingValue
+        rows = reduced.reduced_at(point)
         eigenvalues = spectrum(rows).eigenvalues
         scale = max(map(abs, eigenvalues))
         if eigenvalues[1:] and eigenvalues[1].real >= -1e-9 * scale:

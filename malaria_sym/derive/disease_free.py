@@ -35,12 +35,15 @@ from .steady import Implicit, settle
 class DiseaseFree(Result):
     """`point` maps every state to zero, a short formula or a name such as S_h_star.
 
+    `names` are those under which the values are shown.
+
     `others` are the remaining disease-free states, by the states in which they differ. `closed`
     holds the conserved totals, which act as parameters; `implicit` the unknowns that have no
     closed form. `definitions` gives each of the model's definitions at the point.
     """
 
     point: dict[Symbol, Expr]
+    names: dict[Symbol, Symbol]
     infected: tuple[Symbol, ...]
     rates: dict[Symbol, Expr]
     definitions: dict[Symbol, Expr]
@@ -58,7 +61,7 @@ class DiseaseFree(Result):
         }
 
     def _is_own(self, state: Symbol, value: Expr) -> bool:
-        return value in self.where and value.name.startswith(starred(state))
+        return value in self.where and value.name.startswith(self.names[state].name)
 
     def evaluator(self, where: Where | None = None, values: Point | None = None) -> Evaluator:
         """Evaluates formulas at `values` (the model's by default), solving for any unknowns."""
@@ -86,11 +89,11 @@ class DiseaseFree(Result):
         for remark in self.remarks:
             yield Step(remark, headline=True)
         formulas = {s: f for s, f in self.formulas().items() if s not in self.infected}
-        solved = {s: f for s, f in formulas.items() if f != Symbol(starred(s))}
+        solved = {s: f for s, f in formulas.items() if f != self.names[s]}
         if solved:
             yield Step(
                 say("The disease-free equilibrium has"),
-                tuple(Equation(Symbol(starred(state)), f) for state, f in solved.items()),
+                tuple(Equation(self.names[state], f) for state, f in solved.items()),
                 headline=True,
             )
         elif not formulas:
@@ -110,7 +113,7 @@ class DiseaseFree(Result):
                 tuple(Equation(state, formula) for state, formula in other.items()),
             )
         if numbers := tuple(
-            Equation(Symbol(starred(state)), rounded(x), "~")
+            Equation(self.names[state], rounded(x), "~")
             for state, x in (self.values() or {}).items()
             if x and not formulas[state].is_Number
         ):
@@ -147,7 +150,7 @@ def disease_free(
 
     def shorten(symbol: Symbol, value: Expr) -> Expr:
         value = namer.known_as(value)
-        return value if value.is_Atom else namer.define(starred(symbol), value)
+        return value if value.is_Atom else namer.define(starred(symbol, model), value)
 
     at_point = Linearisation(point, (), varying, shorten)
     definitions = {}
@@ -156,6 +159,11 @@ def disease_free(
             definitions[definition.symbol] = at_point.value(definition.symbol)
         except ZeroDivisionError as error:
             raise undefined(model, definition, error) from None
+    unused = "The value given for {} is not used, since the equations fix it."
+    for name, value in definitions.items():
+        closed = any(name == population.total for population in solver.closed)
+        if name in model.disease_free and not closed and value != model.disease_free[name]:
+            solver.remarks.append(say(unused, name))
     totals = {p.total: p.value for p in solver.closed if p.value is not None}
     return DiseaseFree(
         where=namer.needed_by(
@@ -167,6 +175,7 @@ def disease_free(
         ),
         conditions=distinct(solver.conditions),
         point=point,
+        names={state: Symbol(starred(state, model)) for state in model.states},
         infected=infected,
         rates=rates,
         definitions=definitions,

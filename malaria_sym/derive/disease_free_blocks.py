@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import contextlib
 import functools
-import itertools
 from dataclasses import dataclass
 
 import sympy
 from sympy import Expr, Symbol
 
-from ..algebra.balls import Evaluator, MissingValue, Point, sample_points
+from ..algebra.balls import Evaluator
 from ..algebra.budget import OverBudget, within
 from ..algebra.domain import Domain
 from ..algebra.elimination import ZERO, Elimination, vanishes
@@ -19,12 +18,13 @@ from ..algebra.linearise import Linearisation
 from ..algebra.named import Namer, Where, size
 from ..algebra.prose import Text, listed, say
 from ..algebra.rational import Field
-from ..algebra.roots import NoClosedForm, Solution, solutions
+from ..algebra.roots import NoClosedForm, Solution
 from ..errors import InputError
 from ..model.model import Model
 from .odes import total_definition, total_name
 from .record import Condition, conditions_for
-from .steady import Implicit, is_stable
+from .steady import Implicit
+from .steady_forms import merit, steady_states
 
 _SMALL_MODEL = 12
 _SHORT_FORMULA = 16
@@ -38,15 +38,16 @@ class NoDiseaseFreeState(InputError):
 
 @dataclass(frozen=True)
 class ClosedPopulation:
-    """The parameter `total` is the conserved sum of `states`; `value` is from the initial state."""
+    """The parameter `total` is the conserved sum of `states`; `value` is its size, if given."""
 
     total: Symbol
     states: tuple[Symbol, ...]
     value: Expr | None
 
 
-def starred(symbol: Symbol) -> str:
-    return f"{symbol.name}_star"
+def starred(symbol: Symbol, model: Model) -> str:
+    """The name of the symbol's disease-free value: T_0 where T* is a compartment."""
+    return f"{symbol.name}_0" if f"{symbol.name}_star" in model.names else f"{symbol.name}_star"
 
 
 class BlockSolver:
@@ -160,7 +161,7 @@ class BlockSolver:
             return formula
         if self._domain.sign(formula) == -1:
             raise self._none(f"{state} would be negative there")
-        symbol = self._namer.define(starred(state), formula)
+        symbol = self._namer.define(starred(state, self._model), formula)
         self.conditions += conditions_for(formula, self._domain, say("{} is positive", symbol))
         return symbol
 
@@ -210,8 +211,9 @@ class BlockSolver:
         """The conserved total: by the model's own name for it, where it has one."""
         model = self._model
         total = total_definition(model, states)
-        if total in model.disease_free:
-            return model.disease_free[total]
+        pin = model.disease_free.get(total)
+        if pin is not None and (pin == 1 or not pin.is_number):
+            return pin
         if total is None:
             name = total_name(states) if whole else f"{states[0].name}_init"
             divisors = {
@@ -230,20 +232,24 @@ class BlockSolver:
             total = Symbol(name) if declared and len(claimants) == 1 else self._namer.fresh(name)
         known = any(state in model.initial for state in states)
         value = sympy.Add(*(model.initial.get(state, ZERO) for state in states)) if known else None
-        self.closed.append(ClosedPopulation(total, states, value))
+        self.closed.append(ClosedPopulation(total, states, pin or value))
         return total
 
     def _solve_nonlinear(self, block: list[Symbol], equations: list[Expr]) -> None:
         try:
             if len(block) > _LARGEST_NONLINEAR:
                 raise NoClosedForm
-            candidates = within(self._seconds, lambda: self._candidates(block, equations))
+            candidates = within(
+                self._seconds, lambda: steady_states(block, equations, self._domain)
+            )
         except (NoClosedForm, OverBudget) as reason:
             self._leave_implicit(block, equations, reason)
             return
         if not candidates:
             raise self._none(f"the equation of {block[0]} has no non-negative steady state")
-        chosen = max(candidates, key=lambda candidate: self._merit(candidate, block, equations))
+        chosen = max(
+            candidates, key=lambda x: merit(x, block, equations, self._domain, self._model.values)
+        )
         self.others += [candidate for candidate in candidates if candidate is not chosen]
         if len(candidates) > 1:
             self.remarks.append(
@@ -264,50 +270,12 @@ class BlockSolver:
     def _leave_implicit(
         self, block: list[Symbol], equations: list[Expr], reason: Exception
     ) -> None:
-        unknowns = {state: self._namer.fresh(starred(state)) for state in block}
+        unknowns = {state: self._namer.fresh(starred(state, self._model)) for state in block}
         rates = tuple(equation.xreplace(unknowns) for equation in equations)
         self.implicit.append(Implicit(tuple(unknowns.values()), rates))
         self._solved |= unknowns
         why = f" ({reason})" if isinstance(reason, OverBudget) else ""
         self.remarks.append(say("No closed form was found for {}{}.", listed(block), why))
-
-    def _candidates(self, block: list[Symbol], equations: list[Expr]) -> list[Solution]:
-        """Density dependence acts through the total, so that is tried as an unknown first."""
-        total = sympy.Dummy()
-        first = total - sympy.Add(*block[1:])
-        changed = [equation.xreplace({block[0]: first}) for equation in equations]
-        balance = self._domain.factor(sympy.Add(*changed))
-        if balance == 0 or balance.has(*block):
-            return solutions(equations, block, self._domain)
-        found = []
-        for size_only in solutions([balance], [total], self._domain):
-            level = Symbol(f"{total.name}_level")
-            rest = [equation.xreplace({total: level}) for equation in changed[1:]]
-            for shares in solutions(rest, block[1:], self._domain):
-                whole = {
-                    block[0]: self._domain.factor(first.xreplace({total: level, **shares})),
-                    **shares,
-                }
-                found.append({s: whole[s].xreplace({level: size_only[total]}) for s in block})
-        return found
-
-    def _merit(
-        self, candidate: Solution, block: list[Symbol], equations: list[Expr]
-    ) -> tuple[int, ...]:
-        """A living population that is stable at the model's values, or failing that at others."""
-
-        def attracts(point: Point) -> bool:
-            value = Evaluator(point, self._namer)
-            try:
-                state = {s: value(formula) for s, formula in candidate.items()}
-                there = Evaluator({**point, **state}, self._namer)
-                return all(x >= 0 for x in state.values()) and is_stable(equations, block, there)
-            except MissingValue:
-                return False
-
-        present = sum(formula != 0 for formula in candidate.values())
-        samples = itertools.islice(sample_points(self._domain, equations), 40)
-        return present > 0 and attracts(self._model.values), any(map(attracts, samples)), present
 
     def _check_pins(self, pins: Solution, rates: dict[Symbol, Expr]) -> None:
         for state in pins:

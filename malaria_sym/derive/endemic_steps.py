@@ -49,7 +49,8 @@ def _starred(formulas: Mapping[Symbol, Expr]) -> tuple[Equation, ...]:
 
 
 def _family(family: Family, result: Endemic) -> Iterator[Step]:
-    absent = result.absent(family)
+    absent = [state for state in result.states if family.states.get(state, ZERO) == 0]
+    brief = family.degree == 1
     subject = (
         say("equilibrium without {}", listed(absent)) if absent else say("endemic equilibrium")
     )
@@ -60,6 +61,7 @@ def _family(family: Family, result: Endemic) -> Iterator[Step]:
         yield Step(
             say("At an {}, write the force{} of infection as", subject, plural),
             defining(forces),
+            headline=not brief or bool(_left_in_root(family, result)),
             opens=True,
         )
     yield Step(
@@ -67,7 +69,6 @@ def _family(family: Family, result: Endemic) -> Iterator[Step]:
         _starred(family.states),
     )
     left = in_powers_of(polynomial(family.coefficients, family.unknown), family.unknown)
-    brief = family.degree == 1
     text = say("One equation is left. At an {}, {} is a positive root of", subject, family.unknown)
     yield Step(text, (Equation(left, ZERO),), headline=not brief)
     if family.closed_form:
@@ -81,15 +82,19 @@ def _family(family: Family, result: Endemic) -> Iterator[Step]:
     yield from _count(family)
 
 
-def _closed_form(family: Family, form: dict[Symbol, Expr], result: Endemic) -> tuple[Equation, ...]:
-    """A state that is much shorter in terms of the root is left so."""
+def _left_in_root(family: Family, result: Endemic) -> dict[Symbol, Expr]:
+    """The states that are much shorter in terms of the root than in closed form."""
 
     def length(formula: Expr) -> int:
         names = (e for e in result.where.needed_by(formula) if e.symbol in formula.free_symbols)
         return size(formula) + sum(size(entry.formula) for entry in names)
 
-    long = {s: x for s, x in family.states.items() if length(form[s]) > length(x) + _MUCH_LONGER}
-    if not long:
+    form = family.closed_form or family.states
+    return {s: x for s, x in family.states.items() if length(form[s]) > length(x) + _MUCH_LONGER}
+
+
+def _closed_form(family: Family, form: dict[Symbol, Expr], result: Endemic) -> tuple[Equation, ...]:
+    if not (long := _left_in_root(family, result)):
         return _starred(form)
     root = Equation(family.unknown, without_minus(family.roots[0]))
     others = _starred(form | long)

@@ -16,7 +16,6 @@ from ..algebra.named import Named, size
 from ..algebra.rational import Polynomial
 from ..algebra.triangular import Case, Triangular
 from .balance import Balance
-from .disease_free_blocks import starred
 from .threshold_forms import ThresholdForms
 
 _COEFFICIENT_NAMES = "A c C P"
@@ -80,7 +79,7 @@ class Family:
 
 def endemic_value(state: Symbol) -> Symbol:
     """The state with two stars, since one marks its disease-free value."""
-    return Symbol(f"{starred(state)}star")
+    return Symbol(f"{state.name}_starstar")
 
 
 def families(

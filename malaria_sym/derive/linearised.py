@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-import sympy
 from sympy import Expr, Symbol
 
 from ..algebra.domain import Domain
@@ -12,6 +11,7 @@ from ..algebra.elimination import Sparse
 from ..algebra.linearise import Linearisation
 from ..algebra.named import Where
 from ..algebra.prose import say
+from ..algebra.shorten import recombined
 from ..errors import InputError
 from ..model.model import Model
 from .disease_free import DiseaseFree, undefined
@@ -91,6 +91,6 @@ def _summed(
     place = {state: index for index, state in enumerate(order)}
     matrix = {}
     for state in order:
-        sums = {j: sympy.Add(*terms[state][j]) for j in sorted(terms[state], key=place.__getitem__)}
+        sums = {j: recombined(terms[state][j]) for j in sorted(terms[state], key=place.__getitem__)}
         matrix[state] = {j: entry for j, entry in sums.items() if entry != 0}
     return matrix

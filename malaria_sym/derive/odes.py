@@ -14,6 +14,7 @@ from ..algebra.domain import Domain
 from ..algebra.elimination import vanishes
 from ..algebra.named import Namer, Where, size
 from ..algebra.prose import agreeing, listed, say
+from ..algebra.shorten import recombined
 from ..model.model import Model
 from .record import Equation, Result, Step, defining, rate_of
 
@@ -54,7 +55,7 @@ def gathered(rate: Expr, state: Symbol) -> Expr:
             losses.append(-term / state)
         else:
             others.append(term)
-    return sympy.Add(*others, sympy.Mul(-1, sympy.Add(*losses), state))
+    return sympy.Add(*others, sympy.Mul(-1, recombined(losses), state))
 
 
 @dataclass(frozen=True)

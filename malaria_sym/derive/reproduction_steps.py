@@ -55,12 +55,13 @@ def _split(result: Reproduction) -> Iterable[Step]:
     infected = result.split.infected
     are, them = agreeing(infected, " is", "s are"), agreeing(infected, "it", "them")
     opening = say("The infected compartment{} {}.", are, listed(infected))
+    yield Step(opening, headline=True)
     if len(roles) > _MOST_FLOWS_LISTED:
         yield Step(
             say(
-                "{} Of the {} flows that touch them, {} are new infections and make up {}. "
+                "Of the {} flows that touch them, {} are new infections and make up {}. "
                 "The others are transitions and make up {}.",
-                *(opening, len(roles), sum(role.new for role in roles), F, V),
+                *(len(roles), sum(role.new for role in roles), F, V),
             )
         )
         return
@@ -70,9 +71,9 @@ def _split(result: Reproduction) -> Iterable[Step]:
     )
     yield Step(
         say(
-            "{} Following van den Driessche and Watmough, each flow that touches {} counts as a "
+            "Following van den Driessche and Watmough, each flow that touches {} counts as a "
             "new infection, in {}, or as a transition, in {}.",
-            *(opening, them, F, V),
+            *(them, F, V),
         ),
         table=Table(
             (("Flow",), ("Rate",), ("Counts as",), ("Because it",)),

@@ -89,17 +89,22 @@ class Transmission:
         }
         sources = dict.fromkeys(contact.source for contact in self._contacts)
         targets = {contact.flow.target for contact in self._contacts}
+        doubtful = []
         for source in sorted(sources, key=lambda state: state in targets):
             if source not in occupied and source not in infectious:
                 filled = self._filled(occupied, [source])
-                own = (contact.flow for contact in self._contacts if contact.source == source)
-                fresh = filled - occupied
-                if (
-                    fresh.isdisjoint(infectious)
-                    or not all(self._runs(f, filled) for f in own)
-                    and source not in targets
-                ):
+                if (filled - occupied).isdisjoint(infectious):
                     occupied = filled
+                elif source not in targets:
+                    doubtful.append(source)
+        # One that falls ill by itself is susceptible too, but only if its population has no other
+        # class that is: a latent class that relapses can be reinfected, and is not healthy.
+        for source in doubtful:
+            population = next(p for p in self._model.populations if source in p)
+            filled = self._filled(occupied, [source])
+            own = (contact.flow for contact in self._contacts if contact.source == source)
+            if occupied.isdisjoint(population) and not all(self._runs(f, filled) for f in own):
+                occupied = filled
         return occupied
 
     def _given(self, occupied: set[Symbol]) -> tuple[Symbol, ...]:
@@ -117,9 +122,10 @@ class Transmission:
             if flow.kind == "new" or flow.source in healthy or from_outside:
                 infections += [(cause, flow) for cause in causes]
         cycle = {s: n for n, group in enumerate(strong_components(feeders)) for s in group}
-        core = reachable(
-            feeders, (f.target for cause, f in infections if cycle[cause] == cycle[f.target])
-        )
+        closing = [f for cause, f in infections if cycle[cause] == cycle[f.target]]
+        # Beside an infection that moves individuals, what only grows on contact is a predator.
+        moving = [flow for flow in closing if flow.source or flow.kind == "new"]
+        core = reachable(feeders, (flow.target for flow in moving or closing))
         # A host that is infected but passes nothing on is still infected, unless it is susceptible.
         susceptible = {contact.source for contact in self._contacts}
         dead_ends = {

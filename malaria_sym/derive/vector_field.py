@@ -8,7 +8,7 @@ import numpy
 import sympy
 from sympy import Expr, Symbol
 
-from ..algebra.balls import Point
+from ..algebra.balls import Evaluator, Point
 from ..algebra.compiled import Array, Compiled
 from ..model.model import Model
 from .jacobian import dynamics
@@ -32,8 +32,12 @@ class VectorField:
         reduced = dynamics(model)
         self.states = (*reduced.states, *reduced.conserved)
         self.moving = len(reduced.states)
-        shortfalls = [total - sympy.Add(*reduced.conserved[s]) for s, total in totals.items()]
-        formulas = [*(flow.rate for flow in model.flows), *shortfalls]
+        # A total may bear the name of the sum itself, and would then never fall short.
+        sums = {name for total in totals.values() for name in total.free_symbols & model.varying}
+        sizes = {name: sympy.Float(float(Evaluator(values)(name))) for name in sums}
+        formulas = [flow.rate for flow in model.flows]
+        for state, total in totals.items():  # apart, so that the turnover has their size
+            formulas += [total.xreplace(sizes), sympy.Add(*reduced.conserved[state])]
         inputs = (*self.states, parameter or sympy.Dummy())
         self._fluxes = Compiled(formulas, inputs, values, model.where)
         self._change = numpy.zeros((len(self.states), len(formulas)))
@@ -41,8 +45,9 @@ class VectorField:
             for end, sign in ((flow.source, -1), (flow.target, 1)):
                 if end in reduced.states:
                     self._change[reduced.states.index(end), column] += sign
-        for count in range(len(shortfalls)):
-            self._change[self.moving + count, len(model.flows) + count] = 1
+        for count in range(len(totals)):
+            column = len(model.flows) + 2 * count
+            self._change[self.moving + count, column : column + 2] = (1, -1)
 
     def fluxes(self, state: Array, parameter: Array = 0.0) -> Array:
         """`state` may have a second axis, with one point in each column."""

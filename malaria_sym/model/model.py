@@ -124,16 +124,33 @@ class Model:
         return tuple(map(tuple, connected_components(self.states, edges)))
 
     def with_values(self, values: Mapping[Any, Any]) -> Model:
-        """The model with these parameter values, given by name or by symbol."""
+        """The model with these values, given by name or by symbol.
+
+        The value of a total such as N = S + I + R is the size of its population, if that is closed.
+        """
         parameters = {p.symbol.name: p for p in self.parameters}
+        pins = dict(self.disease_free)
         for key, value in values.items():
             name = self.aliases.get(str(key), str(key))
+            if self.is_total(Symbol(name)):
+                if not exact_number(value) > 0:
+                    raise InputError(
+                        "bad-value", f"{name} must be positive", Origin(self.origin.file)
+                    )
+                pins[Symbol(name)] = exact_number(value)
+                continue
             if name not in parameters:
                 hint = suggestion(name, parameters)
                 cause = f"{name} is not a parameter of the model"
                 raise InputError("unknown-name", cause, Origin(self.origin.file), hint)
             parameters[name] = replace(parameters[name], value=exact_number(value))
-        return replace(self, parameters=tuple(parameters.values()))
+        return replace(self, parameters=tuple(parameters.values()), disease_free=pins)
+
+    def is_total(self, symbol: Symbol) -> bool:
+        """Whether the model defines the symbol as a sum of compartments."""
+        if symbol not in self.where or not self.where[symbol].formula.is_Add:
+            return False
+        return set(sympy.Add.make_args(self.where.expand(symbol))) <= set(self.states)
 
     def with_infected(self, names: Iterable[Any]) -> Model:
         """The model with these as its infected compartments."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -14,8 +14,9 @@ from ..errors import InputError, Origin, suggestion
 from ..model.model import Model
 from ..verify.claims import Claim, Figure
 from ..verify.matrices import MATRICES
-from ..verify.structure import COUNTS, GLOBAL, UNIQUE
+from ..verify.structure import COUNTS, GLOBAL, NONE_BELOW, UNIQUE
 from ..verify.study import Study
+from .claim_fields import ClaimFields
 from .formula import Scope, read_chain, read_matrix, read_name
 from .printed import PrintedReader, in_company, read_figure
 
@@ -54,7 +55,7 @@ _KEYS = {
 }
 _WORDS = {
     "stability": ("stable", "unstable", "stable if R0 < 1", GLOBAL),
-    "endemic": (*COUNTS, UNIQUE),
+    "endemic": (*COUNTS, UNIQUE, NONE_BELOW),
     "assumption": tuple(STATEMENTS),
     "bifurcation": ("forward", "backward"),
 }
@@ -117,51 +118,56 @@ class _ClaimReader:
         self, table: Mapping[str, Any], study: Study, locate: Callable[[str | None], Origin]
     ) -> None:
         self._table, self._locate = table, locate
-        self._kind = self._choice("kind", _KEYS)
+        self._fields = ClaimFields(table, locate)
+        self._kind = self._fields.choice("kind", _KEYS)
         for key in table:
             if key not in (known := (*_COMMON, *_KEYS[self._kind])):
                 cause = f"a claim of the kind {self._kind} has no key {key}"
                 raise InputError("unknown-key", cause, locate(key), suggestion(key, known))
-        self._variant = self._choice("variant", study.variants) if "variant" in table else None
+        self._variant = (
+            self._fields.choice("variant", study.variants) if "variant" in table else None
+        )
         self._model = study.variant(self._variant)
         self._origin = locate("printed")
         extra = tuple(
-            read_name(self._get(key, str), locate(key))
+            read_name(self._fields.get(key, str), locate(key))
             for key in ("rate", "variable")
             if key in _KEYS[self._kind]
         )
         if self._kind == "total":
-            extra = tuple(read_name(name, self._origin) for name in self._get("printed", dict))
+            extra = tuple(
+                read_name(name, self._origin) for name in self._fields.get("printed", dict)
+            )
         self._reader = PrintedReader(
-            self._model, self._get("abbreviations", dict, {}), self._origin, extra
+            self._model, self._fields.get("abbreviations", dict, {}), self._origin, extra
         )
         self._extra = extra
 
     def claim(self) -> Claim:
         claim = Claim(
-            self._get("id", str),
+            self._fields.get("id", str),
             self._kind,
             at={
                 self._parameter(name, "at"): self._number(x, "at")
-                for name, x in self._get("at", dict, {}).items()
+                for name, x in self._fields.get("at", dict, {}).items()
             },
-            source=self._get("source", str, ""),
-            description=self._get("description", str, ""),
+            source=self._fields.get("source", str, ""),
+            description=self._fields.get("description", str, ""),
             variant=self._variant,
-            expect=self._choice("expect", _VERDICTS) if "expect" in self._table else None,
+            expect=self._fields.choice("expect", _VERDICTS) if "expect" in self._table else None,
             origin=self._origin,
         )
         formulas, figures, options = self._printed()
         if not (formulas or figures or self._kind in _WORDS):
-            raise self._wrong("printed", "the claim prints nothing")
+            raise self._fields.wrong("printed", "the claim prints nothing")
         if "point" in _KEYS[self._kind]:
             options["point"] = (
-                self._choice("point", ("disease-free", "endemic"))
+                self._fields.choice("point", ("disease-free", "endemic"))
                 if "point" in self._table
                 else None
             )
         if options.get("point") == "endemic" and "R0" in options.get("printed", ""):
-            raise self._wrong("printed", "that condition is for the disease-free point")
+            raise self._fields.wrong("printed", "that condition is for the disease-free point")
         if "growth_rate" in self._table:
             options["growth_rate"] = self._number(self._table["growth_rate"], "growth_rate")
         abbreviations = self._reader.abbreviations(formulas)
@@ -181,27 +187,27 @@ class _ClaimReader:
                 return (
                     {
                         self._state(k): reader.formula(x)
-                        for k, x in self._get("printed", dict).items()
+                        for k, x in self._fields.get("printed", dict).items()
                     },
                     {},
                     {},
                 )
             case "total":
                 sums = {
-                    Symbol(read_name(k)): tuple(map(self._state, self._list(x, "sums")))
-                    for k, x in self._get("sums", dict, {}).items()
+                    Symbol(read_name(k)): tuple(map(self._state, self._fields.items(x, "sums")))
+                    for k, x in self._fields.get("sums", dict, {}).items()
                 }
-                rates = zip(self._extra, self._get("printed", dict).values(), strict=True)
+                rates = zip(self._extra, self._fields.get("printed", dict).values(), strict=True)
                 return {Symbol(name): reader.formula(x) for name, x in rates}, {}, {"sums": sums}
             case "r0" | "growth":
-                power, formulas = reader.chain(self._get("printed", str))
+                power, formulas = reader.chain(self._fields.get("printed", str))
                 return (
                     formulas,
                     {},
                     {"power": power, "rate": Symbol(self._extra[0]) if self._extra else None},
                 )
             case "polynomial":
-                formula = reader.formula(self._get("printed", str))
+                formula = reader.formula(self._fields.get("printed", str))
                 return {0: formula}, {}, {"variable": Symbol(self._extra[0])}
             case "matrix" | "entry":
                 return self._matrix()
@@ -211,10 +217,10 @@ class _ClaimReader:
                 figures, varied = self._figures(), self._varied()
                 rows = [
                     x if isinstance(x, list) else [x] * len(varied)
-                    for x in self._get("values", list)
+                    for x in self._fields.get("values", list)
                 ]
                 if len(rows) != len(figures) or any(len(row) != len(varied) for row in rows):
-                    raise self._wrong(
+                    raise self._fields.wrong(
                         "values", "there must be a value of each varied parameter for each number"
                     )
                 settings = [
@@ -223,38 +229,43 @@ class _ClaimReader:
                 ]
                 return {}, figures, {"rows": settings}
             case "fold":
-                return {}, {0: self._figure(self._get("printed", object))}, {}
+                return {}, {0: self._figure(self._fields.get("printed", object))}, {}
             case "peak":
-                of = self._choice("of", ("time", "value"))
-                until = float(self._number(self._get("until", object), "until"))
+                of = self._fields.choice("of", ("time", "value"))
+                until = float(self._number(self._fields.get("until", object), "until"))
                 if until <= 0:
-                    raise self._wrong("until", "until must be positive")
+                    raise self._fields.wrong("until", "until must be positive")
                 return {}, self._by_state(), {"of": of, "until": until}
             case "type-number":
                 return {}, self._by_state(), {}
             case "eigenvalues":
                 return {}, self._figures(), {}
             case "threshold":
-                return *self._either({0: self._get("printed", object)}), {"vary": self._varied()}
+                return *self._either({0: self._fields.get("printed", object)}), {
+                    "vary": self._varied()
+                }
             case "sensitivity":
-                printed = self._get("printed", dict)
+                printed = self._fields.get("printed", dict)
                 return *self._either(
                     {self._parameter(k, "printed"): x for k, x in printed.items()}
                 ), {}
-        return {}, {}, {"printed": self._choice("printed", _WORDS[kind])}
+        return {}, {}, {"printed": self._fields.choice("printed", _WORDS[kind])}
 
     def _matrix(self) -> tuple[dict[Any, Any], dict[Any, Figure], dict[str, Any]]:
-        printed, entry = self._get("printed", object), self._kind == "entry"
+        printed, entry = self._fields.get("printed", object), self._kind == "entry"
         names = (
-            [self._get("row", str), self._get("column", str)]
+            [self._fields.get("row", str), self._fields.get("column", str)]
             if entry
-            else self._get("order", list, [])
+            else self._fields.get("order", list, [])
         )
-        options = {"of": self._choice("of", MATRICES), "order": tuple(map(self._state, names))}
+        options = {
+            "of": self._fields.choice("of", MATRICES),
+            "order": tuple(map(self._state, names)),
+        }
         if entry:
             rows = [[printed]]
         elif isinstance(printed, list):
-            rows = [self._list(row, "printed") for row in printed]
+            rows = [self._fields.items(row, "printed") for row in printed]
         else:
             rows = [
                 [x.text for x in row]
@@ -267,11 +278,11 @@ class _ClaimReader:
         return {}, figures, options
 
     def _numbers(self) -> tuple[dict[Any, Any], dict[Any, Figure], dict[str, Any]]:
-        of = self._get("of", str, "r0")
+        of = self._fields.get("of", str, "r0")
         if of in ("dfe", "endemic"):
             return {}, self._by_state(), {"of": of}
         formulas = {} if of == "r0" else {"of": self._reader.formula(of)}
-        return formulas, {0: self._figure(self._get("printed", object))}, {"of": of}
+        return formulas, {0: self._figure(self._fields.get("printed", object))}, {"of": of}
 
     def _either(self, printed: dict[Any, Any]) -> tuple[dict[Any, Any], dict[Any, Figure]]:
         figures = {key: figure for key, x in printed.items() if (figure := read_figure(x))}
@@ -280,28 +291,30 @@ class _ClaimReader:
         }, figures
 
     def _by_state(self) -> dict[Any, Figure]:
-        return {self._state(k): self._figure(x) for k, x in self._get("printed", dict).items()}
+        return {
+            self._state(k): self._figure(x) for k, x in self._fields.get("printed", dict).items()
+        }
 
     def _figures(self) -> dict[Any, Figure]:
-        return dict(enumerate(map(self._figure, self._get("printed", list))))
+        return dict(enumerate(map(self._figure, self._fields.get("printed", list))))
 
     def _figure(self, printed: Any) -> Figure:
         figure = read_figure(printed)
         if figure is None or (self._kind != "eigenvalues" and not figure.value.is_real):
-            raise self._wrong("printed", f"{printed} is not a number")
+            raise self._fields.wrong("printed", f"{printed} is not a number")
         return figure
 
     def _number(self, text: Any, key: str) -> Expr:
         value = self._reader.formula(text).formula
         if not (value.is_number and value.is_real):
-            raise self._wrong(key, f"{text} is not a number")
+            raise self._fields.wrong(key, f"{text} is not a number")
         return value
 
     def _varied(self) -> tuple[Symbol, ...]:
-        names = self._get("vary", object)
+        names = self._fields.get("vary", object)
         return tuple(
             self._parameter(name, "vary")
-            for name in ([names] if isinstance(names, str) else self._list(names, "vary"))
+            for name in ([names] if isinstance(names, str) else self._fields.items(names, "vary"))
         )
 
     def _state(self, text: Any) -> Symbol:
@@ -322,27 +335,3 @@ class _ClaimReader:
                 "unknown-name", f"{name} is not {role}", self._locate(key), suggestion(name, names)
             )
         return Symbol(name)
-
-    def _list(self, value: Any, key: str) -> list[Any]:
-        if not isinstance(value, list) or not value:
-            raise self._wrong(key, f"{key} needs a list here, with something in it")
-        return value
-
-    def _get(self, key: str, kind: type, default: Any = None) -> Any:
-        value = self._table.get(key, default)
-        if value is None:
-            raise InputError("bad-claim", f"the claim needs the key {key}", self._locate(None))
-        if not isinstance(value, kind):
-            wanted = {"str": "a string", "list": "a list", "dict": "a table"}[kind.__name__]
-            raise self._wrong(key, f"{key} must be {wanted} here")
-        return value
-
-    def _choice(self, key: str, choices: Collection[str]) -> str:
-        value = self._get(key, str)
-        if value not in choices:
-            hint = suggestion(value, choices) or f"The choices are: {', '.join(choices) or 'none'}."
-            raise InputError("bad-claim", f"{key} cannot be {value}", self._locate(key), hint)
-        return value
-
-    def _wrong(self, key: str, cause: str) -> InputError:
-        return InputError("bad-claim", cause, self._locate(key))

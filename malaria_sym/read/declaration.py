@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -210,12 +210,16 @@ class Declaration:
             if not entry.arguments
         )
 
-    def _by_state(self, key: str, reader: Quantities) -> dict[Symbol, Expr]:
+    def _by_state(
+        self, key: str, reader: Quantities, totals: Collection[Symbol] = ()
+    ) -> dict[Symbol, Expr]:
         """A variant inherits the entries of the compartments that it still has."""
         found = {}
         for table in self._layers:
             for name, entry in entries(table, key, self._strata).items():
-                if table is self._last or squashed(name) in self._states:
+                if Symbol(name) in totals:
+                    found[Symbol(name)] = reader.formula(entry.value, entry.origin)
+                elif table is self._last or squashed(name) in self._states:
                     state = self._known_state(name, entry.origin)
                     found[state] = reader.formula(entry.value, entry.origin)
         return found
@@ -241,7 +245,8 @@ class Declaration:
         definitions = {s: d for s, d in definitions.items() if s.name not in self._parameters}
         definitions |= {d.symbol: d for d in self._definitions(reader)}
         initial = {**(written.initial if written else {}), **self._by_state("initial", reader)}
-        pins = self._by_state("disease_free", reader)
+        pins = self._by_state("disease_free", reader, definitions)
+        pins = {**(written.disease_free if written else {}), **pins}
         parameters = (
             {p.symbol: p for p in written.parameters if p.value is not None} if written else {}
         )

@@ -27,6 +27,7 @@ from .statements import Statement, statements
 from .systems import System, chosen, is_equation, states_of, systems_in
 
 _IN_SPACE = re.compile(r"\\nabla|\\partial|[∇∂]")
+_CONTROL_NUMBER = re.compile(r"R(?:cal)?_?(?:[vceVCE]|eff|vac)")
 _RADIUS = re.compile(
     r"V[\s}]*\^\s*[{(]?\s*-\s*1|^(?:\\rho|ρ|rho)\s*(?:\\left)?\(\s*\\?[A-Zm][^+\-]*\)$"
 )
@@ -60,7 +61,7 @@ def read_pasted(
     end = min((s[0].place for s in offered if s[0].place > picked[0].place), default=math.inf)
     model = _Builder(document, _recased(picked, document, notes), origin, notes).model()
     claims: list[Claim] = []
-    for statement in (s for s in found if s.left.kind == "r0" and start <= s.place < end):
+    for statement in _printed_r0([s for s in found if start <= s.place < end], model):
         try:
             claims += _claim(statement, document, model, len(claims))
         except InputError as error:
@@ -70,6 +71,15 @@ def read_pasted(
     return Study(
         replace(model, notes=tuple(dict.fromkeys([*notes, *model.notes]))), claims=tuple(claims)
     )
+
+
+def _printed_r0(found: list[Statement], model: Model) -> list[Statement]:
+    """With no R0, a paper's one control or effective number, such as R_v, is its model's R0."""
+    if basic := [statement for statement in found if statement.left.kind == "r0"]:
+        return basic
+    named = [s for s in found if s.left.kind == "name" and s.left.name not in model.names]
+    others = [statement for statement in named if _CONTROL_NUMBER.fullmatch(statement.left.name)]
+    return others if len({statement.left.name for statement in others}) == 1 else []
 
 
 def _recased(system: System, document: Document, notes: list[str]) -> System:
@@ -109,6 +119,7 @@ class _Builder:
         self._document, self._system, self._origin, self._notes = document, system, origin, notes
         self._definitions: dict[str, Definition] = {}
         self._parameters: dict[str, Parameter] = {}
+        self._sizes: dict[Symbol, Expr] = {}
         document.settle(system)
 
     def model(self) -> Model:
@@ -140,6 +151,7 @@ class _Builder:
         unknown = sorted({call.func.__name__ for f in formulas for call in f.atoms(AppliedUndef)})
         return replace(
             model,
+            disease_free={s: x for s, x in self._sizes.items() if model.is_total(s)},
             name=PurePath(self._origin.file).stem.strip("<>-") or "model",
             parameters=tuple(self._parameters.get(p.symbol.name, p) for p in model.parameters),
             functions={**dict.fromkeys(unknown), **document.functions},
@@ -172,6 +184,8 @@ class _Builder:
             if is_near or document.uses(statement) & set(states_of(self._system)):
                 formula = self._formula(statement)
                 self._definitions[name] = Definition(symbol, formula, statement.origin)
+                if len(sizes := [x for x in numbers if x and x > 0]) == 1:
+                    self._sizes[symbol] = sizes[0]
                 others = {document.try_formula(s) for s in candidates} - {formula, *numbers}
                 if others or not is_near:
                     line = statement.origin.line

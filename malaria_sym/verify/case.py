@@ -85,6 +85,18 @@ class Case:
                     found[Symbol(name)] = value
         return found
 
+    def r0_readings(self) -> list[dict[Symbol, Expr]]:
+        """What R0 may stand for in a formula: papers mean the spectral radius, or its power."""
+        r0, names = self.analysis.r0, self.analysis.model.names
+        free = [name for name in R0_NAMES if name.name not in names]
+        meanings = dict.fromkeys((r0.expression, r0.powered))
+        return [dict.fromkeys(free, meaning) for meaning in meanings if meaning] or [{}]
+
+    @cached_property
+    def totals(self) -> list[Symbol]:
+        """The conserved totals, which a formula may use as parameters."""
+        return [population.total for population in self.analysis.dfe.closed]
+
     def setting_at_rest(self, with_r0: bool = True) -> Setting:
         analysis, dfe = self.analysis, self.analysis.dfe
         domain = analysis.r0.domain if with_r0 else analysis.disease_free_domain

@@ -8,10 +8,11 @@ import sympy
 from sympy import Expr, Symbol
 
 from ..algebra.elimination import ZERO
+from ..algebra.named import Where
 from ..algebra.prose import listed, say
-from ..derive.families import endemic_value
+from ..derive.families import Family, endemic_value
 from ..derive.record import R0
-from .case import R0_NAMES, Bindings, Case
+from .case import Bindings, Case
 from .diagnosis import Finding, diagnose_point
 from .diagnosis.balance import Balance
 from .identity import Judgement, Setting, compare
@@ -43,7 +44,7 @@ def _disease_free(case: Case) -> Verdict:
         point = dfe.formulas() | choice
         found = [
             (
-                Pair(Symbol(f"{state}_star"), x.formula, point[state]),
+                Pair(dfe.names[state], x.formula, point[state]),
                 case.judge(x, point[state], case.at_rest, setting),
             )
             for state, x in printed.items()
@@ -65,29 +66,24 @@ def _disease_free(case: Case) -> Verdict:
 
 def _endemic(case: Case) -> Verdict:
     analysis, printed = case.analysis, case.claim.formulas
-    r0, setting = analysis.r0, case.setting_at_rest()
+    setting = case.setting_at_rest()
     own = {Symbol(p.format(state)): state for state in analysis.model.states for p in _STARRED}
     steady = {name: x for name, x in case.at_rest.items() if name not in own}
-    free = [name for name in R0_NAMES if name.name not in analysis.model.names]
-    # Papers mean either the spectral radius or its power by R0.
-    readings = [dict.fromkeys(free, x) for x in dict.fromkeys((r0.expression, r0.powered)) if x]
     attempts = []
-    for reading in readings or [{}]:
+    for reading in case.r0_readings():
         bindings = {**steady, **reading}
         formulas = {
-            s: case.meaning(x.formula, bindings | own, _totals(case)) for s, x in printed.items()
+            s: case.meaning(x.formula, bindings | own, case.totals) for s, x in printed.items()
         }
         for _ in printed:
             formulas = {state: x.xreplace(formulas) for state, x in formulas.items()}
         if any(x.has(*analysis.model.states) for x in formulas.values()):
-            return case.undecided(
-                "The point is given in terms of its own components, so it cannot be substituted."
-            )
+            return _relation(case, formulas, setting)
         bindings |= {name: formulas[state] for name, state in own.items() if state in formulas}
         attempts.append((_by_substitution(case, bindings, setting), bindings))
     judgement, bindings = min(attempts, key=lambda attempt: attempt[0].verdict != "confirmed")
     used = set().union(*(case.abbreviations.leaves(x.formula) for x in printed.values()))
-    constant = {s.name for s in _totals(case)} | (
+    constant = {s.name for s in case.totals} | (
         analysis.model.names - {s.name for s in analysis.model.varying}
     )
     if judgement.verdict == "refuted" and (
@@ -114,8 +110,29 @@ def _endemic(case: Case) -> Verdict:
     return replace(verdict, explanation=judgement.explanation)
 
 
-def _totals(case: Case) -> list[Symbol]:
-    return [population.total for population in case.analysis.dfe.closed]
+def _relation(case: Case, formulas: dict[Symbol, Expr], setting: Setting) -> Verdict:
+    """For components given in terms of others, as S* in terms of I*."""
+    endemic = case.analysis.section("endemic")
+    found: tuple[Family, ...] = getattr(endemic, "families", ())
+    verdicts = []
+    for family in found:
+        # Without a closed form, holding for every value of the unknown is enough, but not needed.
+        form = family.closed_form or family.plain
+        point = {s: endemic.where.expand(form.get(s, ZERO)) for s in case.analysis.model.states}
+        parts = [
+            (
+                Pair(endemic_value(state), case.claim.formulas[state].formula, None),
+                compare(setting.domain.where.expand(x).xreplace(point), point[state], setting),
+            )
+            for state, x in formulas.items()
+        ]
+        verdicts.append(case.verdict(parts, Where()))
+        if verdicts[-1].verdict == "confirmed":
+            return replace(verdicts[-1], explanation=say("It holds at the endemic equilibrium."))
+    is_only = len(found) == 1 and found[0].closed_form and not getattr(endemic, "left_out", ())
+    if is_only and verdicts[0].verdict == "refuted":
+        return replace(verdicts[0], explanation=say("It does not hold at the endemic equilibrium."))
+    return case.undecided("It relates components to each other, and that was not settled.")
 
 
 def _by_substitution(
@@ -123,7 +140,7 @@ def _by_substitution(
 ) -> Judgement:
     """States that the claim leaves out follow from the totals and their own equations."""
     point: dict[Symbol, Expr] = {
-        state: case.meaning(x.formula, bindings, _totals(case))
+        state: case.meaning(x.formula, bindings, case.totals)
         for state, x in case.claim.formulas.items()
     }
     balance = Balance(case.analysis.model, list(point), setting.domain, absent)

@@ -12,7 +12,6 @@ from sympy import Basic, Expr, Symbol
 from ..algebra.display import Numeral
 from ..algebra.named import Where
 from ..algebra.prose import listed, say
-from ..derive.disease_free_blocks import starred
 from ..derive.families import endemic_value
 from ..derive.record import R0, rounded
 from .case import R0_NAMES, Case
@@ -79,7 +78,7 @@ def check_number(case: Case) -> Verdict:
         return _of_formula(case)
     if points is None:
         return case.undecided(NO_VALUES)
-    named = endemic_value if of == "endemic" else lambda state: Symbol(starred(state))
+    named = endemic_value if of == "endemic" else analysis.dfe.names.get
     options = [
         [judge_figure(named(s), figure, point[s], values) for s, figure in figures.items()]
         for point in points

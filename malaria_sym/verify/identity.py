@@ -14,11 +14,11 @@ from sympy import Expr
 from ..algebra.balls import Ball, Evaluator, MissingValue, Point, sample_points
 from ..algebra.budget import OverBudget
 from ..algebra.domain import Domain
+from ..algebra.equality import same
 from ..algebra.prose import Text, say
 from ..algebra.rational import Field, is_root
 from ..derive.disease_free import DiseaseFree
 from ..derive.record import rounded
-from .diagnosis.comparison import same
 from .verdict import Basis, Outcome
 
 _POINTS_BEFORE_PROOF = 3

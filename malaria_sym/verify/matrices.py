@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 
 from sympy import Symbol
 
@@ -26,13 +27,13 @@ _MOST_FLOWS_MOVED = 8
 
 
 def check_matrix(case: Case) -> Verdict:
-    verdict = _against(case, diagnose=False)
+    verdict, diagnosis = _against(case)
     if verdict.verdict != "refuted":
         return verdict
     if "jacobian" not in case.claim.options["of"]:
         for moved, other in _other_splits(case):
             try:
-                found = _against(other, diagnose=False)
+                found, _ = _against(other)
             except InputError:
                 continue
             if found.verdict == "confirmed":
@@ -41,7 +42,7 @@ def check_matrix(case: Case) -> Verdict:
                     listed(moved),
                 )
                 return replace(found, verdict="equivalent", explanation=words)
-    return _against(case, diagnose=True)
+    return replace(verdict, diagnosis=diagnosis())
 
 
 def _other_splits(case: Case) -> Iterator[tuple[list[object], Case]]:
@@ -100,7 +101,8 @@ def _places(case: Case, rows: Sparse) -> dict[object, tuple[Symbol, Symbol]]:
     return places
 
 
-def _against(case: Case, diagnose: bool) -> Verdict:
+def _against(case: Case) -> tuple[Verdict, Callable[[], tuple[Finding, ...]]]:
+    """The verdict, and the search for what is wrong with its first wrong entry."""
     claim, analysis, of = case.claim, case.analysis, case.claim.options["of"]
     rows = _derived(analysis, of)
     if of == "general-jacobian":
@@ -109,7 +111,7 @@ def _against(case: Case, diagnose: bool) -> Verdict:
         setting, bindings = case.setting_at_rest(with_r0=of != "jacobian"), case.at_rest
     value = setting.dfe.evaluator(setting.domain.where) if setting.dfe else None
     parts: list[tuple[Pair, Judgement]] = []
-    diagnosis: list[Finding] = []
+    searches: list[Callable[[], tuple[Finding, ...]]] = []
     for key, (row, column) in _places(case, rows).items():
         derived = rows[row].get(column, ZERO)
         order = list(rows)
@@ -118,7 +120,7 @@ def _against(case: Case, diagnose: bool) -> Verdict:
             subject = Symbol(f"{_LETTERS[of]}_{key[0] + 1}x{key[1] + 1}")  # type: ignore[index]
         if key in claim.figures:
             if (number := value.number(derived) if value else None) is None:
-                return case.undecided(NO_VALUES)
+                return case.undecided(NO_VALUES), tuple
             part = judge_figure(subject, claim.figures[key], number, setting.values)
         else:
             printed = claim.formulas[key]
@@ -126,10 +128,11 @@ def _against(case: Case, diagnose: bool) -> Verdict:
                 Pair(subject, printed.formula, derived),
                 case.judge(printed, derived, bindings, setting),
             )
-            if diagnose and part[1].verdict == "refuted" and not diagnosis:
-                diagnosis += diagnose_formula(
-                    case.written(printed, bindings), derived, setting.domain, analysis
+            if part[1].verdict == "refuted":
+                written = case.written(printed, bindings)
+                searches.append(
+                    partial(diagnose_formula, written, derived, setting.domain, analysis)
                 )
         if part[0].printed != 0 or derived != 0 or claim.kind == "entry":
             parts.append(part)
-    return case.verdict(parts or [part], setting.domain.where, diagnosis)
+    return case.verdict(parts or [part], setting.domain.where), searches[0] if searches else tuple

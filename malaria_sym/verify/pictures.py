@@ -16,7 +16,7 @@ def claimed_curves(claims: tuple[Claim, ...], analysis: Analysis) -> dict[str, E
     own = (c for c in claims if c.kind == "r0" and c.variant is None and not c.at)
     return {
         f"printed ({c.source or c.id})": claimed_r0(
-            Case(c, analysis), list(c.formulas.values())[-1]
+            Case(c, analysis), list(c.formulas.values())[-1].formula
         )
         for c in own
     }

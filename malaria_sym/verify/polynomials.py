@@ -11,14 +11,14 @@ from ..algebra.display import in_powers_of
 from ..algebra.elimination import ZERO
 from ..algebra.prose import say
 from ..algebra.rational import coefficients
-from .case import R0_NAMES, Case
+from .case import Case
 from .identity import Judgement, Setting, compare
 from .verdict import Pair, Verdict
 
 
 def check_polynomial(case: Case) -> Verdict:
     """Papers often print one block's factor alone, so any divisor is right, at any scale."""
-    stability, r0 = case.analysis.stability, case.analysis.r0
+    stability = case.analysis.stability
     if stability.polynomial is None:
         return case.undecided("The characteristic polynomial is too large to write out.")
     x, (printed,) = case.claim.options["variable"], case.claim.formulas.values()
@@ -29,13 +29,10 @@ def check_polynomial(case: Case) -> Verdict:
     zeros = stability.variable ** (len(stability.conserved) + len(stability.tallies))
     derived = zeros * stability.polynomial
     whole = coefficients(where.expand(derived).xreplace({stability.variable: variable}), variable)
-    free = [name for name in R0_NAMES if name.name not in case.analysis.model.names]
     found = []
-    # Papers mean either the spectral radius or its power by R0.
-    for meant in dict.fromkeys((r0.expression, r0.powered)):
-        bindings = {**case.at_rest, **dict.fromkeys(free if meant else (), meant), x: variable}
-        totals = [population.total for population in r0.dfe.closed]
-        divisor = coefficients(case.meaning(printed.formula, bindings, totals), variable)
+    for reading in case.r0_readings():
+        bindings = {**case.at_rest, **reading, x: variable}
+        divisor = coefficients(case.meaning(printed.formula, bindings, case.totals), variable)
         if not whole or not divisor or max(divisor) == 0:
             return case.undecided("It is not a polynomial in {}.", x)
         found.append(_divides(divisor, whole, setting))

@@ -5,10 +5,9 @@ from __future__ import annotations
 from dataclasses import replace
 
 import sympy
-from flint import ctx
 from sympy import Expr
 
-from ..algebra.balls import BITS, Ball, Evaluator
+from ..algebra.balls import Ball, Evaluator
 from ..algebra.prose import say
 from ..algebra.spectral import root
 from ..derive.record import R0
@@ -19,10 +18,9 @@ from .identity import Judgement, Setting, compare, compare_by_value
 from .verdict import Pair, Verdict
 
 
-def claimed_r0(case: Case, printed: Printed) -> Expr:
+def claimed_r0(case: Case, formula: Expr) -> Expr:
     """What the formula makes R0, over the parameters."""
-    totals = [population.total for population in case.analysis.dfe.closed]
-    return root(case.meaning(printed.formula, case.at_rest, totals), case.claim.options["power"])
+    return root(case.meaning(formula, case.at_rest, case.totals), case.claim.options["power"])
 
 
 def check_r0(case: Case) -> Verdict:
@@ -51,15 +49,14 @@ def check_r0(case: Case) -> Verdict:
     )
 
 
-def _by_value(case: Case, printed: Printed, setting: Setting, power: int = 1) -> Judgement:
+def _by_value(case: Case, printed: Printed, setting: Setting) -> Judgement:
     r0 = case.analysis.r0
 
     def radius(value: Evaluator) -> Ball:
-        with ctx.workprec(BITS):
-            return r0.ball(value.point) ** power
+        return r0.ball(value.point)
 
     uses = [entry for block in r0.blocks for entry in block.core]
-    return compare_by_value(claimed_r0(case, printed), radius, uses, setting)
+    return compare_by_value(claimed_r0(case, printed.formula), radius, uses, setting)
 
 
 def _conventional(
@@ -67,10 +64,10 @@ def _conventional(
 ) -> Judgement | None:
     analysis = case.analysis
     for reading in filter(None, (printed.formula, printed.rival)):
-        formula = claimed_r0(case, replace(printed, formula=reading))  # type: ignore[type-var]
+        formula = claimed_r0(case, reading)
         if finding := convention(formula, analysis):
             return Judgement("equivalent", "proved", finding.text)
-    formula = claimed_r0(case, printed)
+    formula = claimed_r0(case, printed.formula)
     used = setting.domain.where.leaves(formula)
     unit = {
         p.total: sympy.S.One

@@ -15,6 +15,7 @@ from .verdict import Verdict
 
 COUNTS = ("none", "one", "two", "three", "four")
 UNIQUE = "one if R0 > 1"
+NONE_BELOW = "none if R0 < 1"
 GLOBAL = "globally stable if R0 < 1"
 
 
@@ -37,10 +38,18 @@ def check_assumption(case: Case) -> Verdict:
 
 
 def check_endemic(case: Case) -> Verdict:
-    """How many equilibria have infection: at the given values, or whenever R0 > 1."""
+    """How many equilibria have infection: at the given values, or on one side of R0 = 1."""
     said = case.claim.options["printed"]
     if said == UNIQUE:
         return _check_unique(case)
+    if said == NONE_BELOW:
+        general = case.analysis.endemic
+        if not general.left_out and all(family.below == (0,) for family in general.families):
+            words = say("If {} is below one, the endemic polynomial has no positive root.", R0)
+            return Verdict(case.claim, "confirmed", "proved", words)
+        return _endemic_below_one(case) or case.undecided(
+            "It is not proved, and no counterexample was found."
+        )
     result = case.numerical.endemic
     if result.points is None:
         return case.undecided(NO_VALUES)
@@ -70,11 +79,17 @@ def _check_unique(case: Case) -> Verdict:
 
 
 def check_global_stability(case: Case) -> Verdict:
-    """An endemic equilibrium with R0 < 1 refutes it; a backward branch says where to look."""
     stability = case.analysis.stability
     if stability.globally_stable and stability.lyapunov and not stability.lyapunov.conditions:
         words = say("A Lyapunov function proves it, in the invariant region.")
         return Verdict(case.claim, "confirmed", "proved", words)
+    return _endemic_below_one(case) or case.undecided(
+        "No Lyapunov function was proved, and no counterexample was found."
+    )
+
+
+def _endemic_below_one(case: Case) -> Verdict | None:
+    """A refutation by an endemic equilibrium with R0 < 1; a backward branch says where to look."""
     given = case.numerical
     trials = [given]
     bifurcation = given.bifurcation
@@ -89,7 +104,7 @@ def check_global_stability(case: Case) -> Verdict:
                 "An endemic equilibrium exists where {} is {}.", R0, rounded(trial.r0.value)
             )
             return Verdict(case.claim, "refuted", "numeric", words, witness=trial.model.values)
-    return case.undecided("No Lyapunov function was proved, and no counterexample was found.")
+    return None
 
 
 def check_fold(case: Case) -> Verdict:

@@ -2,26 +2,27 @@
 
 from __future__ import annotations
 
+import contextlib
 import itertools
-from collections.abc import Callable
+import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 import sympy
 from sympy import Expr, Symbol
 
-from ..algebra.balls import MissingValue, exact, sample_points
+from ..algebra.balls import MissingValue, Point, sample_points
 from ..algebra.domain import Domain
-from ..algebra.elimination import ZERO
 from ..algebra.named import Where
 from ..algebra.prose import say
+from ..derive.critical import critical_points
 from ..derive.record import R0, rounded
+from ..derive.sensitivity import indices
 from .case import Case
 from .diagnosis import Finding, diagnose_formula
 from .figures import NO_VALUES, judge_figure
 from .identity import Judgement, compare
 from .verdict import Pair, Verdict
-
-_STEPS = 200
 
 
 def check_threshold(case: Case) -> Verdict:
@@ -30,35 +31,24 @@ def check_threshold(case: Case) -> Verdict:
     if case.claim.formulas:
         return _in_symbols(case, varied, subject)
     (figure,) = case.claim.figures.values()
-    r0_at = _along(case, varied)
-    low, high = (float(bound) for bound in case.base.domain.range(varied[0]))
-    centre, width = float(figure.value), float(figure.tolerance)
-    scale = abs(centre) or 1.0
-    grid = {centre + sign * scale * 1.1**k for sign in (-1, 1) for k in range(-80, 80)}
-    grid |= {centre - width, centre + width, *(centre * 0.8**k for k in range(60))}
-    grid |= {high - (high - centre) * 0.5**k for k in range(30)} if high < float("inf") else set()
-    samples = [(x, r0_at(x)) for x in sorted(grid) if low <= x <= high]
-    brackets = [
-        (a, b)
-        for (a, left), (b, right) in itertools.pairwise(samples)
-        if left is not None and right is not None and (left - 1) * (right - 1) <= 0
-    ]
-    there = r0_at(centre)
-    if there is None:
+    r0 = case.numerical.r0
+    printed = dict.fromkeys(varied, figure.value)
+    levels = list(_levels(case))
+    there = [x / goal for own, goal in levels if (x := r0.at({**own, **printed})) is not None]
+    if not there or not math.isclose(min(there), max(there), rel_tol=1e-10):
         return case.undecided(NO_VALUES)
-    values = case.numerical.model.values | dict.fromkeys(varied, figure.value)
-    if not brackets:
-        words = say("There {} is {}, and it does not cross one nearby.", R0, rounded(there))
+    (own, goal), *_ = levels
+    (found,) = critical_points(r0, [varied], {**own, **printed}, goal)
+    values = case.numerical.model.values | printed
+    if not found.crossings:
+        words = say("There {} is {}, and it is not found to cross one.", R0, rounded(there[0]))
         return Verdict(case.claim, "refuted", "numeric", words, witness=values)
-    from scipy.optimize import brentq
-
-    nearest = min(brackets, key=lambda bracket: abs(sum(bracket) / 2 - centre))
-    critical = brentq(lambda x: (r0_at(x) or 0) - 1, *nearest, xtol=1e-14 * scale, maxiter=_STEPS)
-    return case.verdict([judge_figure(subject, figure, critical, values)], Where())
+    nearest = min((c.value for c in found.crossings), key=lambda x: abs(x - float(figure.value)))
+    return case.verdict([judge_figure(subject, figure, nearest, values)], Where())
 
 
-def _along(case: Case, varied: tuple[Symbol, ...]) -> Callable[[float], float | None]:
-    """R0 as the varied parameters move together.
+def _levels(case: Case) -> Iterator[tuple[Point, float]]:
+    """Values, each with what the model's R0 must come to there for the claim's R0 to be one.
 
     With a growth rate, that sets the level of R0 at the claim's `at`, and the model its change.
     Parameters without values must then cancel, which two seeded choices of them check.
@@ -66,20 +56,13 @@ def _along(case: Case, varied: tuple[Symbol, ...]) -> Callable[[float], float | 
     analysis, rate = case.numerical, case.claim.options.get("growth_rate")
     r0, values = analysis.r0, analysis.r0.dfe.parameter_values
     if rate is None:
-        return lambda x: r0.at(values | dict.fromkeys(varied, sympy.Rational(x)))
+        yield values, 1.0
+        return
     level = analysis.growth.at(rate)
     entries = [entry for block in r0.blocks for entry in block.core]
-    fills = [point | values for point in itertools.islice(sample_points(r0.domain, entries), 2)]
-    bases = [r0.at(fill) for fill in fills]
-
-    def scaled(x: float) -> float | None:
-        moved = [r0.at(fill | dict.fromkeys(varied, sympy.Rational(x))) for fill in fills]
-        ratios = [m / b for m, b in zip(moved, bases, strict=True) if m is not None and b]
-        if level is None or len(ratios) < 2 or abs(ratios[0] - ratios[1]) > 1e-10 * ratios[0]:
-            return None
-        return level * ratios[0]
-
-    return scaled
+    for point in itertools.islice(sample_points(r0.domain, entries), 2):
+        if level and (base := r0.at(point | values)):
+            yield point | values, base / level
 
 
 def _in_symbols(case: Case, varied: tuple[Symbol, ...], subject: sympy.Basic) -> Verdict:
@@ -139,16 +122,6 @@ def _upsilon(parameter: Symbol) -> Expr:
 
 
 def _index(case: Case, parameter: Symbol) -> float | None:
-    """By a central difference, in enough digits for its error not to matter."""
-    r0, step = case.numerical.r0, sympy.Rational(1, 10**15)
-    values = r0.dfe.parameter_values
-    if not r0.value or values.get(parameter, ZERO) == 0:
-        return None
-    try:
-        low, high = (
-            exact(r0.ball(values | {parameter: values[parameter] * (1 + s * step)}))
-            for s in (-1, 1)
-        )
-    except MissingValue:
-        return None
-    return float((high - low) / (2 * step)) / r0.value
+    with contextlib.suppress(MissingValue, ArithmeticError):
+        return indices(case.numerical.r0, [parameter])[parameter]
+    return None

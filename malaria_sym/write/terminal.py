@@ -19,7 +19,7 @@ from .blocks import Block, Comparison, Heading, Marked, headings
 from .glossary import Glossary
 from .large import abridged
 from .notation.plain import plain_formula, plain_text
-from .verdicts import claim_blocks, claim_heading, verdict_table
+from .verdicts import claim_blocks, claim_heading, detection, verdict_table
 
 if TYPE_CHECKING:
     from ..verify.verdict import Checked
@@ -28,6 +28,7 @@ _COLOURS = {"confirmed": "green", "equivalent": "cyan", "refuted": "red", "undec
 _WIDEST = 100
 _NARROWEST = 30
 _INDENT = "    "
+_TIE = "\N{NO-BREAK SPACE}"
 
 
 def show_results(analysis: Analysis, sections: list[str], full: bool) -> None:
@@ -48,7 +49,7 @@ def show_verdicts(checked: Checked, full: bool) -> None:
     """A table, and then the reasons for whatever is not simply confirmed."""
     page, model = _Page(), checked.study.model
     page.show([Heading(1, (model.name or model.origin.file or "Verdicts",))])
-    page.show([verdict_table(checked)])
+    page.show([verdict_table(checked), *detection(checked)])
     for verdict in checked.verdicts:
         if full or len(checked.verdicts) == 1:
             blocks = claim_blocks(verdict, checked.study.variant(verdict.claim.variant))
@@ -115,7 +116,13 @@ class _Page:
                 yield _INDENT + " " * len(before) + "^" * max(1, len(parts[1]))
 
     def _prose(self, text: Text, indent: str = "") -> list[str]:
-        return _wrapped(plain_text(text), self._width, indent, indent)
+        """A short formula is not broken."""
+        parts = ((plain_text((part,)), isinstance(part, sympy.Basic)) for part in text)
+        joined = "".join(
+            words.replace(" ", _TIE) if is_formula and len(words) < _NARROWEST else words
+            for words, is_formula in parts
+        )
+        return [line.replace(_TIE, " ") for line in _wrapped(joined, self._width, indent, indent)]
 
     def _equation(self, equation: Equation, label: str = "") -> Iterator[str]:
         start = f"{_INDENT}{label}{plain_formula(equation.left)} {equation.relation} "

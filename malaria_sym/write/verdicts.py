@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 import sympy
 
+from ..algebra.budget import OverBudget
 from ..algebra.prose import Text, agreeing, listed, say
 from ..derive.assumptions import STATEMENTS
 from ..derive.record import ABOVE_ONE, AT_ONE, BELOW_ONE, Equation, Step, Table, defining, rounded
+from ..errors import InputError
 from ..model.model import Model
 from .blocks import Block, Comparison, Heading, Link, Marked, Outcome
 from .description import shown_number
@@ -73,6 +76,16 @@ def verdict_table(checked: Checked, linked: bool = False) -> Step:
     header = (("Claim",), ("Source",), ("Verdict",), ("Basis",))
     caption = say("The verdicts. A source is a place in the text that is being checked.")
     return Step(tally(checked.verdicts), table=Table(header, rows, caption), headline=True)
+
+
+def detection(checked: Checked) -> Iterator[Step]:
+    """A refutation is only as good as the set of infected compartments, so that is shown."""
+    resting = (v for v in checked.verdicts if v.claim.kind not in ("equation", "total"))
+    refuted = any(v.verdict == "refuted" and not v.claim.variant for v in resting)
+    if refuted and not checked.study.model.infected:
+        with contextlib.suppress(InputError, OverBudget):
+            text = "Taken as infected: {}. If that is wrong, use --infected."
+            yield Step(say(text, listed(checked.analysis().infected)))
 
 
 def corrections(checked: Checked, linked: bool = False) -> Iterator[Step]:
@@ -138,8 +151,8 @@ def _statement(claim: Claim) -> Text:
         condition = say(" if {}", BELOW_ONE) if conditional else ()
         return say("is that the {} equilibrium is {}{}", point, words, condition)
     if claim.kind == "endemic":
-        words, conditional, _ = said.partition(" if ")
-        condition = say(" if {}", ABOVE_ONE) if conditional else ()
+        words, _, side = said.partition(" if ")
+        condition = say(" if {}", ABOVE_ONE if ">" in side else BELOW_ONE) if side else ()
         return say("is that the number of endemic equilibria is {}{}", words, condition)
     if claim.kind == "assumption":
         return say("is that {}", STATEMENTS[said])

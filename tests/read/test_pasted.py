@@ -169,3 +169,17 @@ def test_a_paper_s_own_text_gives_its_bundled_model(paper, system):
     for state, rate in bundled.odes.items():
         gap = found.odes[state].xreplace(spelling) - rate
         assert is_zero(bundled.where.expand(gap))
+
+
+@pytest.mark.parametrize(
+    ("more", "lines"),
+    [
+        ("R_v = A", ["line 3"]),
+        ("R_{eff} = A", ["line 3"]),
+        ("R_v = A\nR_0 = A", ["line 4"]),
+        ("R_v = A\nR_c = A", []),
+    ],
+)
+def test_a_control_number_is_checked_only_if_it_is_the_one_number(more, lines):
+    study = read(f"S' = {FIRST}\nI' = {SECOND}\n{more}")
+    assert [claim.source for claim in study.claims] == lines

@@ -26,6 +26,7 @@ m = 0.1
 [[claims]]
 '''
 POLYNOMIAL = "kind = 'polynomial'; variable = 'x'; printed = "
+RELATION = "kind = 'equilibrium'; point = 'endemic'; printed = "
 R0 = "b*L*k/(m*g*(k + m))"
 
 
@@ -76,6 +77,9 @@ def verdict(tmp_path, claim, head=SEIR):
         ),
         ("kind = 'number'; of = '1 - 1/R_0'; printed = '92%'", "confirmed"),
         ("kind = 'stability'; printed = 'stable if R0 < 1'", "confirmed"),
+        (f"{RELATION}{{ S = 'L/(b*I + m)' }}", "confirmed"),
+        (f"{RELATION}{{ E = 'g*I/k' }}", "confirmed"),
+        (f"{RELATION}{{ S = 'L/(b*I + g)' }}", "refuted"),
         ("kind = 'stability'; point = 'endemic'; printed = 'stable'", "confirmed"),
         (f"{POLYNOMIAL}'x^2 + (k + m + g)*x + g*(k + m)*(1 - R_0)'", "confirmed"),
         (f"{POLYNOMIAL}'(-m - x)*((x + k + m)*(x + g) - b*k*S)'", "confirmed"),

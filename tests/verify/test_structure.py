@@ -19,6 +19,8 @@ def verdict_on(tmp_path, model, kind, printed, more=""):
         ("closed_sir", "assumption", "A5", "refuted"),
         ("leaky_vaccine", "endemic", "two", "confirmed"),
         ("leaky_vaccine", "endemic", "none", "refuted"),
+        ("leaky_vaccine", "endemic", "none if R0 < 1", "refuted"),
+        ("manokwari", "endemic", "none if R0 < 1", "confirmed"),
         ("patches_3", "endemic", "one", "undecided"),
         ("manokwari", "endemic", "one if R0 > 1", "confirmed"),
         ("two_strains", "endemic", "one if R0 > 1", "refuted"),

@@ -34,3 +34,24 @@ def test_a_title_cannot_drive_the_terminal(capsys):
     model = ms.declare(name="a\x1b]0;b\x07", flows=["S -> I : S*I"])
     show_results(ms.analyse(model), ["odes"], full=False)
     assert "\x1b" not in capsys.readouterr().out
+
+
+def test_a_refutation_shows_which_compartments_were_taken_as_infected(capsys):
+    model = ms.declare(flows=["S -> I : b*S*I/N", "I -> S : g*I"])
+    show_verdicts(ms.check(model, r0="2*b/g"), full=False)
+    assert "Taken as infected: I." in capsys.readouterr().out
+    show_verdicts(ms.check(model, r0="b/g"), full=False)
+    assert "Taken as infected" not in capsys.readouterr().out
+
+
+def test_a_starred_compartment_is_not_taken_for_a_disease_free_value(capsys):
+    flows = ["-> T : s", "T -> : d*T", "T -> T_star : k*T*T_star", "T_star -> : c*T_star"]
+    show_results(ms.analyse(ms.declare(flows=flows)), ["dfe"], full=False)
+    assert "T_0 = s/d" in capsys.readouterr().out
+
+
+def test_the_shares_of_one_rate_are_put_together(capsys):
+    flows = ["S -> E : b*S*I/N", "E -> I : p*k*E", "E -> R : (1 - p)*k*E", "I -> R : g*I"]
+    show_results(ms.analyse(ms.declare(flows=flows)), ["odes", "r0"], full=False)
+    printed = capsys.readouterr().out
+    assert "dE/dt = b*S*I/N - k*E" in printed and "R0 = b*p/g" in printed

@@ -9,10 +9,10 @@ from sympy import Expr, Symbol
 
 from ...algebra.balls import Ball, Evaluator
 from ...algebra.domain import Domain
+from ...algebra.equality import same
 from ...algebra.named import Named, Where
 from ...algebra.rational import coefficients
 from ...model.model import Model
-from .comparison import same
 from .sheet import ball
 
 

@@ -13,6 +13,7 @@ from sympy import Expr, Rational
 
 from ...algebra.balls import BITS
 from ...algebra.domain import Domain
+from ...algebra.equality import raised, root_order, same
 from ...algebra.prose import Text, listed, say
 from ...algebra.rational import Field, coefficients, is_root
 from ...derive.analysis import Analysis
@@ -22,7 +23,7 @@ from ...derive.reproduction import Reproduction
 from ...errors import InputError
 from ...model.parts import Flow
 from ..finding import Finding
-from .comparison import Comparison, evaluators, raised, root_order, same
+from .comparison import Comparison, evaluators
 from .model_edits import arrow
 from .pencil import MOST_INFECTED, Pencil
 from .sheet import ball
@@ -134,9 +135,10 @@ def _split_finding(
         what = say("{} with another split of F and V, where {}", R0, _sides(moved))
     what = what if power == 1 else say("{}, to the power {}", what, power)
     words = "The printed formula is {}. It " + _SAME_THRESHOLD + "{}"
-    ending = ", provided that" if extra else "."
-    lines = tuple(replace(c, purpose=()).equation for c in extra)
-    return Finding("convention", say(words, what, R0, ending), lines)
+    lines = (condition.equation for condition in extra)
+    needs = [sympy.Rel(line.left, line.right, line.relation, evaluate=False) for line in lines]
+    ending = say(", provided that {}.", listed(needs)) if needs else "."
+    return Finding("convention", say(words, what, R0, ending))
 
 
 def _sides(moved: tuple[Role, ...]) -> Text:

@@ -14,6 +14,7 @@ from sympy import Expr, Pow, Symbol
 from ...algebra.balls import BITS, MissingValue
 from ...algebra.budget import OverBudget, within
 from ...algebra.domain import Domain
+from ...algebra.equality import same
 from ...algebra.named import size
 from ...algebra.prose import say
 from ...algebra.syntax import Node
@@ -24,7 +25,7 @@ from ..finding import Finding
 from ..units import formula_findings
 from . import conventions, difference
 from .balance import Balance
-from .comparison import Comparison, same
+from .comparison import Comparison
 from .consequences import consequences
 from .model_edits import fitted_model
 from .numbers import Row, Trace

@@ -11,6 +11,7 @@ from flint import ctx
 from sympy import Symbol
 
 from ...algebra.balls import BITS, Evaluator
+from ...algebra.equality import raised
 from ...algebra.named import size
 from ...algebra.prose import Text, listed, say
 from ...algebra.rational import is_zero
@@ -18,7 +19,7 @@ from ...derive.generations import Factor, product
 from ...derive.record import R0, Condition, Equation
 from ...derive.reproduction import Reproduction
 from ..finding import Finding
-from .comparison import Comparison, raised
+from .comparison import Comparison
 from .sheet import Sheet, agree, ball
 
 _LONGEST_SHOWN = 24

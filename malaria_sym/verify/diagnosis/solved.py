@@ -13,9 +13,10 @@ import sympy
 from sympy import Expr
 
 from ...algebra.budget import OverBudget
+from ...algebra.equality import raised, tidy_roots
 from ...algebra.named import size
 from ...algebra.syntax import Node
-from .comparison import Comparison, raised, tidy_roots
+from .comparison import Comparison
 from .edits import Edit, joined
 from .sheet import Sheet
 
@@ -63,7 +64,8 @@ def _candidates(sheet: Sheet, comparison: Comparison, form: Callable[[Expr], Exp
             longest = _LONGEST_FLOW if how == "term" and not within else _LONGEST[how]
             if size(short) <= longest and (how == "swap" or size(short) < whole):
                 # A term with a denominator is less likely to be what was lost.
-                cost = 2 * size(short) + (how != "swap") + (how == "term") * short.has(sympy.Pow)
+                divides = sympy.denom(short) != 1
+                cost = 2 * size(short) + (how != "swap") + 3 * (how == "term" and divides)
                 found.append((cost, _edit(sheet, node, how, short)))
     return [edit for _, edit in sorted(found, key=lambda pair: pair[0])]
 

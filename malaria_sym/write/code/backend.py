@@ -172,3 +172,21 @@ class Backend(ABC):
             need, *lines = part.splitlines()
             if needs[need]:
                 yield from lines
+
+
+class ArrayBackend(Backend):
+    """A language in which an array is made empty and then filled."""
+
+    @abstractmethod
+    def array(self, target: str, shape: tuple[int, ...], entries: Entries) -> Iterator[str]:
+        """Statements that set `target` to the array."""
+
+    def radius(self, target: str, size: int, entries: Entries) -> Iterator[str]:
+        yield from self.array("core", (size, size), entries)
+        yield from self.assign(target, "spectral_radius(core)")
+
+    def output(self, routine: Routine) -> Iterator[str]:
+        """Statements that set `out` to the routine's entries."""
+        if routine.shape:
+            return self.array("out", routine.shape, routine.entries)
+        return self.assign("out", self.print(routine.entries[()]))

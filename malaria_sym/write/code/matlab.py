@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from .backend import Backend, one_line
+from .backend import ArrayBackend, one_line
 from .printer import Dialect, literal
 from .program import Entries, Routine
 
@@ -20,7 +20,7 @@ _INTERNAL = """core zeros size NaN varargin arguments rhs jacobian dfe r0 rest_r
 defaults fetch provided"""
 
 
-class Matlab(Backend):
+class Matlab(ArrayBackend):
     dialect = Dialect(power=".^", times=".*", over="./")
     keywords = frozenset(_KEYWORDS.split())
     internal = frozenset(_INTERNAL.split())
@@ -72,20 +72,13 @@ class Matlab(Backend):
             if symbol.name in used:
                 yield f"{self.local(symbol.name)} = y({place});"
 
-    def _array(self, target: str, shape: tuple[int, ...], entries: Entries) -> Iterator[str]:
+    def array(self, target: str, shape: tuple[int, ...], entries: Entries) -> Iterator[str]:
         yield f"{target} = zeros({shape[0]}, {shape[1] if shape[1:] else 1});"
         for index, entry in entries.items():
             place = ", ".join(str(i + 1) for i in index)
             yield from self.assign(f"{target}({place})", self.print(entry))
 
-    def radius(self, target: str, size: int, entries: Entries) -> Iterator[str]:
-        yield from self._array("core", (size, size), entries)
-        yield f"{target} = spectral_radius(core);"
-
     def result(self, routine: Routine) -> Iterator[str]:
-        if routine.shape:
-            yield from self._array("out", routine.shape, routine.entries)
-        else:
-            yield from self.assign("out", self.print(routine.entries[()]))
+        yield from self.output(routine)
         if routine.margin is not None:
             yield f"out = provided(out, {self.print(routine.margin)});"

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 
 from sympy import Expr, Symbol
 
-from .backend import Backend, one_line
+from .backend import ArrayBackend, one_line
 from .printer import Dialect, literal
 from .program import Entries, Routine
 
@@ -19,7 +19,7 @@ NA_integer_ NA_real_ NA_character_ NA_complex_"""
 _INTERNAL = "parms core STATES pmax pmin list matrix numeric names ifelse fetch in_order"
 
 
-class R(Backend):
+class R(ArrayBackend):
     dialect = Dialect(power="^", spellings={"max": "pmax", "min": "pmin"})
     keywords = frozenset(_KEYWORDS.split())
     internal = frozenset(_INTERNAL.split())
@@ -72,22 +72,15 @@ class R(Backend):
             if symbol.name in used:
                 yield f"{self.local(symbol.name)} <- y[[{place}]]"
 
-    def _array(self, target: str, shape: tuple[int, ...], entries: Entries) -> Iterator[str]:
+    def array(self, target: str, shape: tuple[int, ...], entries: Entries) -> Iterator[str]:
         empty = "matrix(0, {}, {})" if shape[1:] else "numeric({})"
         yield f"{target} <- {empty.format(*shape)}"
         for index, entry in entries.items():
             place = ", ".join(str(i + 1) for i in index)
             yield from self.assign(f"{target}[[{place}]]", self.print(entry))
 
-    def radius(self, target: str, size: int, entries: Entries) -> Iterator[str]:
-        yield from self._array("core", (size, size), entries)
-        yield f"{target} <- spectral_radius(core)"
-
     def result(self, routine: Routine) -> Iterator[str]:
-        if routine.shape:
-            yield from self._array("out", routine.shape, routine.entries)
-        else:
-            yield from self.assign("out", self.print(routine.entries[()]))
+        yield from self.output(routine)
         if routine.margin is not None:
             yield f"out <- out + ifelse({self.print(routine.margin)} < 0, NaN, 0)"
         if routine.name == "dfe":

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import logging
 import warnings
 from typing import Any
 
@@ -27,6 +28,8 @@ _METADATA: dict[str, dict[str, Any]] = {
 # The size on a screen, against that in print.
 _ENLARGED = 1.25
 _MOST_PIXELS = 6000
+# It warns of the dates in the fonts that matplotlib ships.
+logging.getLogger("fontTools").setLevel(logging.ERROR)
 
 
 def painted(drawing: Drawing, kind: str) -> bytes:

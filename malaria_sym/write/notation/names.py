@@ -37,8 +37,25 @@ _SPECIAL = {c: f"\\{c}" for c in "#$%&_{}"} | {
     "…": r"\dots{}",
     "°": r"\textdegree{}",
 }
-_LIGATURES = ("ss", "o", "O", "ae", "AE", "oe", "OE", "l", "L", "i")
-_SPECIAL |= {c: rf"\{name}{{}}" for c, name in zip("ßøØæÆœŒłŁı", _LIGATURES, strict=True)}
+_LIGATURES = [
+    "ss",
+    "o",
+    "O",
+    "ae",
+    "AE",
+    "oe",
+    "OE",
+    "l",
+    "L",
+    "i",
+    "dj",
+    "DJ",
+    "dh",
+    "DH",
+    "th",
+    "TH",
+]
+_SPECIAL |= {c: rf"\{name}{{}}" for c, name in zip("ßøØæÆœŒłŁıđĐðÐþÞ", _LIGATURES, strict=True)}
 _SPECIAL |= {
     c: f"${code}$"
     for c, code in {
@@ -56,7 +73,7 @@ _DIACRITICS = dict(
 
 
 def escaped(words: str) -> str:
-    """For pdflatex with no packages. A character that it cannot set is given by its code."""
+    """For pdflatex. A character that it cannot set is given by its code."""
     curled = _OPENING_QUOTE.sub("“", words).replace('"', "”")
     parts = _HYPHENS.split(unicodedata.normalize("NFC", curled))  # TeX would join them in a dash
     return "-{}".join("".join(map(_character, part)) for part in parts)

@@ -1,4 +1,5 @@
 import pytest
+import sympy
 from printed import FUMIGATION, FUMIGATION_SQUARED, analysed, formula, said, written_out
 
 from malaria_sym.verify.diagnosis import convention
@@ -29,7 +30,8 @@ def test_a_convention_is_named(model, names, text, words):
 
 
 def test_a_type_reproduction_number_states_when_it_exists():
-    assert convention(written_out("B/(1 - A)", **LOOPS), analysed("transfusion")).equations
+    found = convention(written_out("B/(1 - A)", **LOOPS), analysed("transfusion"))
+    assert any(isinstance(part, sympy.Rel) for part in found.text)
 
 
 @pytest.mark.parametrize(
