@@ -29,13 +29,13 @@ def in_powers_of(polynomial: Expr, variable: Symbol) -> Expr:
 
 
 def without_minus(formula: Expr) -> Expr:
-    """(b - a)/c for -(a - b)/c."""
+    """(b - a)/c for -(a - b)/c. A share such as 1 - p stays as it is."""
     coefficient, factors = formula.as_coeff_mul()
     for power in (1, -1) if coefficient < 0 else ():
         for factor in factors:
             base, exponent = factor.as_base_exp()
             signs = {term.could_extract_minus_sign() for term in sympy.Add.make_args(base)}
-            if exponent == power and len(signs) == 2:
+            if exponent == power and len(signs) == 2 and sympy.S.One not in base.args:
                 others = (other for other in factors if other != factor)
                 return sympy.Mul(-coefficient, (-base) ** power, *others)
     return formula

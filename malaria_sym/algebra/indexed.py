@@ -8,6 +8,8 @@ display only. In a name, an index stands in braces, as in g_{i-1}, which no user
 from __future__ import annotations
 
 import functools
+import itertools
+import operator
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -55,11 +57,11 @@ class Eliding(Through):
 
 
 def by_stem(symbols: Iterable[Symbol]) -> list[list[Symbol]]:
-    """The symbols in groups whose names differ only in their numbers."""
+    """The symbols in groups whose names differ only in their numbers, and by those."""
     groups: dict[str, list[Symbol]] = {}
     for symbol in symbols:
         groups.setdefault(_shape(symbol)[0], []).append(symbol)
-    return list(groups.values())
+    return [sorted(group, key=_shape) for group in groups.values()]
 
 
 def folded(formula: Basic) -> Basic:
@@ -120,19 +122,20 @@ def _runs(items: Sequence[Any], fewest: int) -> list[list[Any]]:
             runs.append([place])
     for places in groups.values():
         ordered = sorted(places)
-        for count, first in enumerate(ordered):
-            if first in places:
-                seconds = ordered[count + 1 : count + 1 + _STEPS_TRIED]
-                run = max((_stepping(first, s, places) for s in seconds), key=len, default=[])
-                runs.append([places.pop(n) for n in (run if len(run) >= fewest else [first])])
+        steps = Counter(tuple(map(operator.sub, b, a)) for a, b in itertools.pairwise(ordered))
+        for step, _ in steps.most_common(_STEPS_TRIED):
+            for first in ordered:
+                if len(run := _stepping(first, step, places)) >= fewest:
+                    runs.append([places.pop(numbers) for numbers in run])
+        runs += ([place] for place in places.values())
     return [[items[place] for place in run] for run in sorted(runs, key=min)]
 
 
-def _stepping(first: Numbers, second: Numbers, present: dict[Numbers, int]) -> list[Numbers]:
-    run, following = [first], second
-    while following in present:
-        run.append(following)
-        following = tuple(x + b - a for x, a, b in zip(following, first, second, strict=True))
+def _stepping(numbers: Numbers, step: Numbers, present: dict[Numbers, int]) -> list[Numbers]:
+    run = []
+    while numbers in present:
+        run.append(numbers)
+        numbers = tuple(map(operator.add, numbers, step))
     return run
 
 

@@ -29,7 +29,6 @@ if TYPE_CHECKING:
 Status = Literal["holds", "fails", "undecided"]
 
 _MOST_SAMPLES = 80
-_MOST_BOUNDS_SHOWN = 6
 STATEMENTS = {
     "A1": "no flow is negative",
     "A2": "nothing leaves an empty compartment",
@@ -84,15 +83,15 @@ class Assumptions(Result):
         if held := [_label(n) for n, check in self.checks.items() if check.status == "holds"]:
             needs = distinct(c for check in self.checks.values() for c in check.conditions)
             if held[:5] == ["A1", "A2", "A3", "A4", "A5"]:
-                held[:5] = ["A1 to A5"]
+                held[:5] = ["the assumptions A1 to A5"]
             verb = "hold" if held[1:] or " " in held[0] else "holds"
-            text = say("In sum, {} {}{}", listed(held), verb, ", provided that" if needs else ".")
+            ending = ", provided that" if needs else "."
+            text = say("It is proved that {} {}{}", listed(held), verb, ending)
             yield Step(text, tuple(condition.equation for condition in needs), headline=True)
         yield from self._region_steps()
 
     def _region_steps(self) -> Iterator[Step]:
-        shown = self.bounds[:_MOST_BOUNDS_SHOWN]
-        linear = [bound for bound in shown if bound.kind == "linear"]
+        linear = [bound for bound in self.bounds if bound.kind == "linear"]
         if linear:
             yield Step(
                 say("Summing the equations within a population gives"),
@@ -101,7 +100,7 @@ class Assumptions(Result):
                 ),
                 opens=True,
             )
-        for bound in shown:
+        for bound in self.bounds:
             if bound.kind == "crowding":
                 yield Step(
                     say("The total {} falls whenever it is above {}.", bound.total, bound.limit)
@@ -110,16 +109,14 @@ class Assumptions(Result):
                 yield Step(say("The total {} never grows.", bound.total))
             elif bound.kind == "share":
                 yield Step(say("Where {} reaches {}, it cannot grow.", bound.total, bound.limit))
-        if equations := region_equations(shown):
-            more = len(self.bounds) - len(shown)
-            rest = f", among {len(self.bounds)} such bounds," if more else ""
+        if equations := region_equations(self.bounds):
             positive = self.checks["positivity"].status == "holds"
             text = (
-                "Solutions never leave the region where no compartment is negative and{}"
+                "Solutions never leave the region where no compartment is negative and"
                 if positive
-                else "For as long as no compartment is negative, solutions keep to the bounds{}"
+                else "For as long as no compartment is negative, solutions keep to the bounds"
             )
-            yield Step(say(text, rest), equations, headline=True)
+            yield Step(say(text), equations, headline=True)
 
     def data(self) -> dict[str, Any]:
         checks = {

@@ -33,7 +33,8 @@ _CURVE_POINTS = 161
 _GRID_POINTS = 61
 _MOST_CURVES = 8
 _MOST_PANELS = 4
-_MOST_BARS = 20
+_BARELY = 0.01
+_MOST_BARS = 14
 
 
 @dataclass(frozen=True)
@@ -77,6 +78,11 @@ def trajectories(analysis: Analysis, until: float | None = None) -> Chart:
     populations = analysis.model.populations
     if len(populations) > _MOST_PANELS or all(len(states) == 1 for states in populations):
         populations = (run.states,)
+    healthy = [row for state, row in rows.items() if state not in analysis.infected]
+    notes = list(run.notes)
+    if healthy and all(numpy.ptp(row) <= _BARELY * max(map(max, healthy)) for row in healthy):
+        populations = (tuple(state for state in analysis.infected if state in rows),)
+        notes.append("the uninfected compartments barely change, and are not drawn")
     panels = []
     groups = [_curves(states, rows) for states in populations]
     for curves in groups:
@@ -90,7 +96,6 @@ def trajectories(analysis: Analysis, until: float | None = None) -> Chart:
         heights = (1.05 * float(low) if low < -1e-6 * high else 0.0, 1.05 * float(high) or 1.0)
         span = (0.0, float(run.times[-1]))
         panels.append(Panel(say("time"), say("size"), span, heights, tuple(series)))
-    notes = list(run.notes)
     if any(len(curves) > _MOST_CURVES for curves in groups):
         notes.append(f"each panel has its {_MOST_CURVES} largest compartments")
     caption = say("Trajectories at the given values{}.", "".join(f"; {note}" for note in notes))

@@ -20,7 +20,7 @@ from ..algebra.prose import Text, listed, say
 from ..algebra.rational import coefficients
 from ..errors import InputError, Origin
 from .critical import Control as Tied
-from .critical import Critical, critical_points
+from .critical import Critical, Crossing, critical_points
 from .r0_function import needing_values, parameters_of
 from .record import AT_ONE, BELOW_ONE, R0, Equation, Result, Step, Table, lacking, rounded
 from .reproduction import Reproduction
@@ -77,10 +77,7 @@ class Control(Result):
             (
                 _tied(c.parameters),
                 self._now(c),
-                listed(
-                    say("{} {}", "above" if x.falls else "below", rounded(x.value))
-                    for x in c.crossings
-                ),
+                _below_one(c.crossings),
             )
             for c in reaching[:_MOST_ROWS]
         )
@@ -155,6 +152,16 @@ class Control(Result):
             "where": self.where.needed_by(*self.formulas.values(), *self.types.values()),
         }
         return {"control": result}
+
+
+def _below_one(crossings: Sequence[Crossing]) -> Text:
+    """Where R0 is below one: a fall starts a stretch, and the rise after it ends that."""
+    text: Text = ()
+    for crossing in crossings:
+        side = "above" if crossing.falls else "below"
+        joint = (" or " if crossing.falls else " and ") * bool(text)
+        text = say("{}{}{} {}", text, joint, side, rounded(crossing.value))
+    return text
 
 
 def _tied(parameters: Tied) -> Text:

@@ -19,7 +19,7 @@ from .families import Family, endemic_value
 from .record import ABOVE_ONE, BELOW_ONE, Condition, Equation, Step, Table, defining, rounded
 from .stability_steps import characteristic_equation, eigenvalue_step, judged
 
-_MOST_STATES_SHOWN = 12
+_MOST_STATES_SHOWN = 20
 _MUCH_LONGER = 60
 _EQUILIBRIA = ("equilibrium", "equilibria")
 _NUMBERS = ("none", "one", "two", "three", "four", "five", "six", "seven", "eight")

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 _MOST_DRAWN = 120
 _MOST_DRAWN_WHOLE = 12
 # More dashed lines than this would hide the flows.
-_MOST_DRIVERS = 24
+_MOST_DRIVERS = 16
 
 
 @dataclass(frozen=True)

@@ -82,6 +82,7 @@ class Totals(Result):
                 agreeing(self.totals, "total is", "totals are"),
             ),
             defining(self.sums),
+            headline=True,
         )
         yield Step(
             say("Flows within a population cancel in the sum of its equations, which leaves"),
@@ -128,7 +129,7 @@ def totals(model: Model, domain: Domain) -> Totals:
             if usual[name] > 1:
                 name = f"N_{states[0].name.replace('_', '')}"
             symbol = namer.define(
-                name.replace("N", "Nbar", 1) if name in model.names else name, sympy.Add(*states)
+                f"{name}_tot" if name in model.names else name, sympy.Add(*states)
             )
         sums.append(model.where[symbol] if symbol in model.where else namer[symbol])
         rate = sympy.Add(*(model.odes[state] for state in states))

@@ -35,7 +35,7 @@ def narrate(result: Reproduction) -> Iterable[Step]:
             (Equation(F, result.F), Equation(V, result.V)),
         )
         yield Step(
-            say("The next-generation matrix is"),
+            say("The next-generation matrix{} is", say(" {}", K) * (result.starts == infected)),
             (Equation(NEXT_GENERATION, result.next_generation),),
         )
     yield from _reduced(result)
@@ -59,8 +59,8 @@ def _split(result: Reproduction) -> Iterable[Step]:
     if len(roles) > _MOST_FLOWS_LISTED:
         yield Step(
             say(
-                "Of the {} flows that touch them, {} are new infections and make up {}. "
-                "The others are transitions and make up {}.",
+                "Of the {} flows that touch them, the new infections ({} in all) make up {}, "
+                "and the transitions make up {}.",
                 *(len(roles), sum(role.new for role in roles), F, V),
             )
         )
@@ -88,8 +88,7 @@ def _reduced(result: Reproduction) -> Iterable[Step]:
     if not starts:
         yield Step(say("No new infection arises to first order, so {} is zero.", F))
         return
-    if len(starts) == len(result.split.infected) <= _LARGEST_MATRIX:
-        yield Step(say("We call this matrix {}.", K))
+    if starts == result.split.infected and len(starts) <= _LARGEST_MATRIX:
         return
     opening = say(
         "Infections start only in {}, so the non-zero eigenvalues of {} are those of its part {} "
@@ -109,7 +108,11 @@ def _reduced(result: Reproduction) -> Iterable[Step]:
 
 
 def _block(result: Reproduction, block: Radius) -> Iterable[Step]:
-    subject = say("The block of {} on {}", K, listed(block.keys)) if result.blocks[1:] else (K,)
+    subject = (
+        say("The block of {} on {}", K, listed(block.keys))
+        if result.blocks[1:]
+        else say("The matrix {}", K)
+    )
     if block.power > 1:
         yield Step(
             say(
@@ -123,7 +126,7 @@ def _block(result: Reproduction, block: Radius) -> Iterable[Step]:
     if len(block.keys) == block.power:
         yield from _loop(result, block)
     elif block.core.rows > 1:
-        core = Symbol("Kbar")
+        core = Symbol("K_red")
         what = "A round trip has" if block.power > 1 else say("{} has", subject)
         if block.core.rows <= _LARGEST_MATRIX:
             yield Step(say("{} the same spectral radius as", what), (Equation(core, block.core),))

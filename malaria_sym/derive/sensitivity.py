@@ -13,7 +13,6 @@ from sympy import Expr, Symbol
 
 from ..algebra.balls import BITS, Ball, Evaluator, MissingValue
 from ..algebra.budget import OverBudget, within
-from ..algebra.display import without_minus
 from ..algebra.elimination import ZERO
 from ..algebra.gradient import gradient
 from ..algebra.linearise import Linearisation
@@ -64,7 +63,7 @@ class Sensitivity(Result):
             equations = (
                 Equation(
                     index(first),
-                    without_minus(x),
+                    x,
                     "=",
                     say("also for {}", listed(rest)) * bool(rest),
                 )
@@ -72,7 +71,7 @@ class Sensitivity(Result):
             )
             yield Step(say("Differentiating gives"), tuple(equations))
         if long := [p for p in self.parameters if p not in self.formulas]:
-            yield Step(say("No short formula was found for {}.", listed(long, "or")))
+            yield Step(say("For its length, no formula is given for {}.", listed(long, "or")))
         for sign, verb in ((1, "rises"), (-1, "falls")):
             if proved := [p for p, own in self.signs.items() if own == sign]:
                 text = say(

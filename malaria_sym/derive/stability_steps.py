@@ -17,6 +17,7 @@ from .stability import LARGEST_GLOBAL, LARGEST_SHOWN, Block, Stability
 
 _MOST_BLOCKS_SHOWN = 8
 _MOST_EIGENVALUES_SHOWN = 10
+_LEADING = 4
 _NEGATIVE_PARTS = "eigenvalues that belong to {} have negative real parts"
 
 
@@ -87,14 +88,13 @@ def judged(spectrum: Spectrum) -> Text:
 
 
 def eigenvalue_step(spectrum: Spectrum) -> Step:
-    shown = [rounded(z) for z in spectrum.eigenvalues[:_MOST_EIGENVALUES_SHOWN]]
     count = len(spectrum.eigenvalues)
-    which = (
-        "The eigenvalues"
-        if count == len(shown)
-        else f"The first {len(shown)} of the {count} eigenvalues"
-    )
-    return Step(say("{} there are {}.", which, listed(shown, most=_MOST_EIGENVALUES_SHOWN)))
+    leading = spectrum.eigenvalues[: count if count <= _MOST_EIGENVALUES_SHOWN else _LEADING]
+    # Rounding may split a double eigenvalue into a complex pair.
+    shown = [rounded(z if abs(z.imag) > 1e-7 * abs(z) else z.real) for z in leading]
+    which = "The" if count == len(shown) else f"Of the {count}, the leading"
+    verb = agreeing(shown, "eigenvalue there is", "eigenvalues there are")
+    return Step(say("{} {} {}.", which, verb, listed(shown, most=_MOST_EIGENVALUES_SHOWN)))
 
 
 def _polynomial(result: Stability) -> Iterator[Step]:

@@ -153,7 +153,7 @@ class Case:
         )
         explanation: Text = worst.explanation
         if parts[1:] and worst.verdict != "confirmed":
-            explanation = say("The entry for {} is the one at issue. {}", pair.subject, explanation)
+            explanation = say("The entry for {} is at issue. {}", pair.subject, explanation)
         elif parts[1:] and worst.basis == "proved":
             explanation = say("Each printed part equals the derived one.")
         pairs = tuple(replace(p, agrees=j.verdict in ("confirmed", "equivalent")) for p, j in parts)

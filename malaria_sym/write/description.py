@@ -6,12 +6,14 @@ from collections.abc import Iterator
 
 import sympy
 
+from ..algebra.indexed import by_stem
 from ..algebra.prose import Text, agreeing, listed, say
 from ..derive.record import Step, Table, rounded
 from ..model.model import Model
 
 _LARGEST_SHORT_DENOMINATOR = 10_000
 _MOST_GROUPS_NAMED = 4
+_MOST_IN_GIVEN_ORDER = 30
 
 
 def shown_number(value: sympy.Expr) -> sympy.Expr:
@@ -30,7 +32,8 @@ def model_steps(model: Model) -> Iterator[Step]:
         ((f.source or "outside",), (f.target or "outside",), (f.rate,)) for f in model.flows
     )
     table = Table((("From",), ("To",), ("Flux",)), flows, say("The flows."))
-    text = say("{}. It has {}.", opening, _counted(len(flows), "flow"))
+    joint = ". It has" if 1 < len(model.populations) <= _MOST_GROUPS_NAMED else " and"
+    text = say("{}{} {}.", opening, joint, _counted(len(flows), "flow"))
     yield Step(text, table=table, headline=True)
     if model.parameters:
         yield _parameters(model)
@@ -44,6 +47,9 @@ def _counted(count: int, noun: str) -> str:
 
 def _parameters(model: Model) -> Step:
     parameters = model.parameters
+    if len(parameters) > _MOST_IN_GIVEN_ORDER:
+        by_symbol = {p.symbol: p for p in parameters}
+        parameters = tuple(by_symbol[s] for family in by_stem(by_symbol) for s in family)
     columns: dict[str, list[Text]] = {
         "Parameter": [(p.symbol,) for p in parameters],
         "Value": [() if p.value is None else (shown_number(p.value),) for p in parameters],

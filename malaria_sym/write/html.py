@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import re
 from collections.abc import Iterator, Sequence
 from html import escape
 from importlib import resources
@@ -36,6 +37,7 @@ _DISPLAY_WIDTH = 40.0
 _PIECE_WIDTH = 22.0
 _MOST_OPEN_EQUATIONS = 12
 _MOST_OPEN_ROWS = 24
+_STOP_AFTER_MATH = re.compile(r"(<math(?:(?!<math).)*?</math>[.,;:)]+)")
 
 
 def html_document(document: Document) -> str:
@@ -45,7 +47,8 @@ def html_document(document: Document) -> str:
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f"<title>{escape(document.title)}</title>",
-        "<style>body{max-width:52rem;margin:auto;padding:1rem;font:1rem/1.5 Georgia,serif}</style>",
+        "<style>body{max-width:52rem;margin:auto;padding:1rem;font:1rem/1.5 Georgia,serif}",
+        "@page{margin:20mm}</style>",
         f'{style()}\n</head>\n<body class="malaria-sym">\n<h1>{escape(document.title)}</h1>',
         f'<p class="source">{escape(document.subtitle)}</p>' if document.subtitle else "",
         f"<nav>{links}</nav>" if links else "",
@@ -80,9 +83,9 @@ class _Setter:
             self._rows.append(found)
             self._names |= {row.label: f"({number})" for number, row in found if row.label}
             if isinstance(block, NumberedTable):
-                self._names[block.label] = f"Table {next(tables)}"
+                self._names[block.label] = f"Table\N{NO-BREAK SPACE}{next(tables)}"
             elif isinstance(block, Figure):
-                self._names[block.label] = f"Figure {next(figures)}"
+                self._names[block.label] = f"Figure\N{NO-BREAK SPACE}{next(figures)}"
         self._targets = {
             part.target
             for block in blocks
@@ -161,7 +164,8 @@ def _text(text: Text, display: bool = False) -> str:
             return f'<a href="{target}">{escape(piece)}</a>'
         return escape(piece)
 
-    return "".join(map(part, text))
+    # A browser would break the line between a formula and the stop after it.
+    return _STOP_AFTER_MATH.sub(r'<span class="tied">\1</span>', "".join(map(part, text)))
 
 
 def _folded(summary: str, content: str) -> str:

@@ -12,7 +12,8 @@ from ..algebra.prose import Text, listed, say
 from ..derive.record import Equation, Step, Table
 from .blocks import Block, Comparison
 
-MOST_UNFOLDED = 12
+MOST_UNFOLDED = 8
+_MOST_UNFOLDED_ROWS = 24
 _MOST_EQUATIONS = 40
 _MOST_ROWS = 200
 _SHOWN_OF_MANY = 16
@@ -67,7 +68,7 @@ def _lines(equations: tuple[Equation, ...]) -> tuple[Equation, ...]:
 
 def _table(table: Table) -> Table:
     rows = tuple(tuple(map(_text, row)) for row in table.rows)
-    found = families(rows) if len(rows) > 2 * MOST_UNFOLDED else []
+    found = families(rows) if len(rows) > _MOST_UNFOLDED_ROWS else []
     # Parameters that happen to share a value are not worth a column.
     if not found or len(found) > 2 * len(rows) / 3:
         return replace(table, rows=rows)

@@ -58,13 +58,14 @@ _PREAMBLE = r"""\documentclass[10pt,a4paper]{article}
 \renewcommand{\topfraction}{0.9}
 \renewcommand{\bottomfraction}{0.8}
 \renewcommand{\textfraction}{0.08}
-\renewcommand{\floatpagefraction}{0.8}"""
+\renewcommand{\floatpagefraction}{0.8}
+\makeatletter\setlength{\@fptop}{0pt}\setlength{\@fpsep}{4ex}\makeatother"""
 # The text widths, in ems, of a report and of LaTeX's plain article.
 _REPORT_WIDTH = 46.9
 _ARTICLE_WIDTH = 34.5
 _EQUATION_NUMBER = 4.0
 _LONGEST_INLINE = 24.0
-_MOST_LINES_HELD = 4
+_MOST_LINES_HELD = 7
 _MOST_LINES_FLOATED = 48
 _REFERENCES = {EQUATION_LABEL: r"\eqref", TABLE_LABEL: r"Table~\ref", FIGURE_LABEL: r"Figure~\ref"}
 _PIECES = re.compile(r"\\?[A-Za-z]{1,20}|.", re.DOTALL)
@@ -155,10 +156,11 @@ class _Setter:
         # Meanings stand in a column if all of them fit there.
         widest = max(row.width for row in found)
         aligned = all(widest + text_width(row.meaning) + 3 <= room for row in found)
+        is_short = sum(len(row.lines) for row in found) <= _MOST_LINES_HELD
         yield r"\begin{alignat}{2}"
         for count, row in enumerate(found, 1):
             # No page starts or ends with a lone line of a group.
-            held = count in (1, len(found) - 1) or len(found) <= _MOST_LINES_HELD
+            held = count in (1, len(found) - 1) or is_short
             end = "" if count == len(found) else r" \\*" if held else r" \\"
             yield self._row(row, aligned, room) + end
         yield r"\end{alignat}"
@@ -278,6 +280,6 @@ def _marked(marked: Marked) -> Iterator[str]:
         r"\allowbreak{}".join(map(escaped, _PIECES.findall(part)))
         for part in (marked.before, marked.inside, marked.after)
     )
-    yield r"\nopagebreak\begin{quote}\raggedright\small\ttfamily"
+    yield r"\par\nopagebreak{\raggedright\leftskip=2em\small\ttfamily"
     yield rf"{before}\textcolor{{refuted}}{{\bfseries {inside}}}{after}"
-    yield r"\end{quote}"
+    yield r"\par}"

@@ -74,7 +74,7 @@ def verdict_table(checked: Checked, linked: bool = False) -> Step:
         for name, v in _named(checked, linked)
     )
     header = (("Claim",), ("Source",), ("Verdict",), ("Basis",))
-    caption = say("The verdicts. A source is a place in the text that is being checked.")
+    caption = say("The verdicts, each with its place in the source.")
     return Step(tally(checked.verdicts), table=Table(header, rows, caption), headline=True)
 
 

@@ -1,6 +1,7 @@
 import math
 
 import pytest
+from reference import shared
 from sympy import Symbol, symbols
 
 from malaria_sym.derive import charts
@@ -68,3 +69,14 @@ def test_a_latent_class_in_the_total_drives_no_infection():
     infection, _, recovery = flow_diagram(seis).arrows
     assert infection.drivers == (Symbol("I"),)
     assert (recovery.rate, recovery.drivers) == (Symbol("I") * (gamma + Symbol("tau")), ())
+
+
+def test_a_large_diagram_keeps_the_ends_of_each_family():
+    diagram = flow_diagram(shared("sporogony_100"))
+    assert [state.name for state in diagram.populations[1]] == ["S_v", "E_1", "...", "E_100", "I_v"]
+    assert {str(arrow.rate) for arrow in diagram.arrows} >= {"E_1*k_1", "E_99*k_99"}
+
+
+def test_an_outbreak_that_fades_is_drawn_without_the_healthy():
+    (panel,) = charts.trajectories(shared("leaky_vaccine")).panels
+    assert [str(series.label[0]) for series in panel.series] == ["I"]

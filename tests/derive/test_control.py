@@ -1,7 +1,10 @@
+import re
+
 import pytest
 import sympy
 from reference import by_numbers, shared
 
+from malaria_sym.algebra.prose import plain
 from malaria_sym.derive.analysis import Analysis
 from malaria_sym.derive.control import control, target_number
 from malaria_sym.derive.sweep import sweep
@@ -73,3 +76,9 @@ def test_the_sweeps_of_the_fumigation_paper():
         table = sweep(analysis, {(sympy.Symbol(name),): settings})
         assert [round(r0, 4) for _, r0 in table] == expected
     assert sweep(analysis, {(sympy.Symbol("gamma"),): [1.0]}) == [((1.0,), None)]
+
+
+def test_two_separate_stretches_are_alternatives():
+    (step,) = (step for step in shared("leaky_vaccine").control.steps() if step.table)
+    (cell,) = (row[2] for row in step.table.rows if str(row[0][0]) == "mu")
+    assert re.fullmatch(r"below \S+ or above \S+", plain(cell))

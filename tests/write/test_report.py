@@ -45,9 +45,6 @@ def compiled(folder, source):
 def test_a_report_compiles_within_the_margins(tmp_path):
     source = latex_document(report())
     assert r"Overfull \hbox" not in compiled(tmp_path, source)
-    assert set(re.findall(r"\\ref\{(.*?)\}", source)) <= set(
-        re.findall(r"\\label\{(.*?)\}", source)
-    )
 
 
 @needs_tex
@@ -81,4 +78,25 @@ def test_html_is_self_contained_and_its_title_stays_text():
     assert not re.search(r"<script|<link|<b>|src=\"(?!data:)|<m[io]>\\", page)
     assert page.index('id="verdicts"') < page.index('id="model"')
     assert set(re.findall('<a href="#(.*?)"', page)) <= set(re.findall(' id="(.*?)"', page))
-    assert "<mark>" in page
+    assert "<mark>" in page and '<mstyle class="refuted">' in page
+
+
+@functools.cache
+def large():
+    return document.report(ms.check(shared("sporogony_100").model, r0="a"), "")
+
+
+def test_a_large_model_is_summarised_by_its_structure():
+    source = latex_document(large())
+    assert r"i = 2, \dots, 100" in source and r"\prod_{j=1}^{100}" in source
+    assert "E_{50}" not in source.partition(r"\label{endemic}")[0]
+    assert "more lines" not in source
+
+
+@pytest.mark.parametrize("made", [report, large])
+def test_every_table_and_figure_is_referred_to(made):
+    source = latex_document(made())
+    labels = re.findall(r"\\label\{(.*?)\}", source)
+    referred = set(re.findall(r"ref\{(.*?)\}", source))
+    assert len(labels) == len(set(labels)) and referred <= set(labels)
+    assert {label for label in labels if label.startswith(("table", "figure"))} <= referred

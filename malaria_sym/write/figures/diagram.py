@@ -1,12 +1,14 @@
-"""The compartment diagram: a row for each population, or Graphviz's layout for a large model."""
+"""The compartment diagram: a row for each population or stratum, or else Graphviz's layout."""
 
 from __future__ import annotations
 
 import itertools
+import re
 from collections.abc import Mapping
 
 from sympy import Symbol
 
+from ...algebra.indexed import Over
 from ...algebra.prose import Text, say
 from ...derive.flow_diagram import Arrow, FlowDiagram
 from .drawing import COLOURS, INK, TINTS, WHITE, Drawing, Label, Point, curve, text_width
@@ -15,7 +17,7 @@ from .drawing import COLOURS, INK, TINTS, WHITE, Drawing, Label, Point, curve, t
 _HALF = 11.0
 _WIDEST_LABEL = 72
 _LONGEST_ROW = 6
-_MOST_ROWS = 5
+_MOST_ROWS = 6
 
 
 def diagram_drawing(diagram: FlowDiagram) -> Drawing:
@@ -23,8 +25,7 @@ def diagram_drawing(diagram: FlowDiagram) -> Drawing:
     labels, keys = _labels(diagram)
     states = [state for population in diagram.populations for state in population]
     half = max(15, *(text_width((state,)) / 2 + 5 for state in states))
-    is_small = max(map(len, diagram.populations)) <= _LONGEST_ROW
-    lay_out = _in_rows if is_small and len(diagram.populations) <= _MOST_ROWS else _by_graphviz
+    lay_out = _in_rows if _rows(diagram) else _by_graphviz
     centres, middles = lay_out(drawing, diagram, labels, half)
     pressures = [(driver, arrow) for arrow in diagram.arrows for driver in arrow.drivers]
     for driver, arrow in pressures:
@@ -34,8 +35,9 @@ def diagram_drawing(diagram: FlowDiagram) -> Drawing:
         drawing.box((x - half, y - _HALF), (x + half, y + _HALF), INK, fill)
         drawing.labels.append(Label((state,), (x, y)))
     (left, bottom), _ = drawing.bounds()
+    pitch = 28 if any(arrow.rate.has(Over) for arrow in diagram.arrows) else 18
     for row, key in enumerate(keys):
-        drawing.labels.append(Label(key, (left + 4, bottom - 8 - 18 * row), "left"))
+        drawing.labels.append(Label(key, (left + 4, bottom - pitch * (row + 0.45)), "left"))
     return drawing
 
 
@@ -45,10 +47,26 @@ def _labels(diagram: FlowDiagram) -> tuple[dict[Arrow, Text], list[Text]]:
     keys: list[Text] = []
     for arrow in diagram.arrows:
         labels[arrow] = (arrow.rate,)
-        if text_width(labels[arrow]) > _WIDEST_LABEL:
+        if text_width(labels[arrow]) > _WIDEST_LABEL or arrow.rate.has(Over):
             labels[arrow] = say("({})", len(keys) + 1)
             keys.append(say("{}  {}", labels[arrow], arrow.rate))
     return labels, keys
+
+
+def _rows(diagram: FlowDiagram) -> list[tuple[Symbol, ...]]:
+    """A long population has a row for each age group or patch. Empty if rows will not do."""
+    rows: list[tuple[Symbol, ...]] = []
+    for states in diagram.populations:
+        strata: dict[str, list[Symbol]] = {}
+        for state in states:
+            number = re.sub(r"[^\d.]", "", state.name) if len(states) > _LONGEST_ROW else ""
+            strata.setdefault(number, []).append(state)
+        rows += map(tuple, strata.values())
+    place = {state: (i, j) for i, row in enumerate(rows) for j, state in enumerate(row)}
+    ends = [(place[a.source], place[a.target]) for a in diagram.arrows if a.source and a.target]
+    straight = all(a[0] == b[0] or b == (a[0] + 1, a[1]) for a, b in ends)
+    fits = len(rows) <= _MOST_ROWS and max(map(len, rows)) <= _LONGEST_ROW
+    return rows if straight and fits else []
 
 
 def _in_rows(
@@ -59,9 +77,12 @@ def _in_rows(
     middles: dict[Arrow, Point] = {}
     gap = max(46, *(text_width(label) + 10 for label in labels.values()))
     top = 0.0
-    for states in diagram.populations:
+    rows = _rows(diagram)
+    row_of = {state: row for row in rows for state in row}
+    down = [a for a in diagram.arrows if a.source and a.target and a.target not in row_of[a.source]]
+    for states in rows:
         column = {state: place for place, state in enumerate(states)}
-        own = [arrow for arrow in diagram.arrows if (arrow.source or arrow.target) in column]
+        own = [a for a in diagram.arrows if (a.source or a.target) in column and a not in down]
         spans = {a: (column[a.source], column[a.target]) for a in own if a.source and a.target}
         levels = _levels({a: span for a, span in spans.items() if span[1] != span[0] + 1})
         y = top - 42 - 17 * max(levels.values(), default=0)
@@ -71,6 +92,9 @@ def _in_rows(
             if arrow in levels:
                 points = _arch(x, centres[arrow.target][0], y + _HALF, levels[arrow], half)
                 label = Label(labels[arrow], points[len(points) // 2], opaque=True)
+            elif arrow.target is None and any(other.source == arrow.source for other in down):
+                points = [(x - half + 3, y - _HALF), (x - half - 12, y - _HALF - 18)]
+                label = Label(labels[arrow], (x - half - 12, y - _HALF - 24), opaque=True)
             elif arrow.target is None:
                 points = [(x, y - _HALF), (x, y - _HALF - 28)]
                 label = Label(labels[arrow], (x + 3, y - _HALF - 20), "left", opaque=True)
@@ -85,7 +109,12 @@ def _in_rows(
             drawing.arrow(points)
             drawing.labels.append(label)
             middles[arrow] = _middle(points)
-        top = y - _HALF - 44
+        top = y - _HALF - (44 if own else 0)
+    for arrow in down:
+        (x, high), (_, low) = centres[arrow.source], centres[arrow.target]
+        drawing.arrow([(x, high - _HALF), (x, low + _HALF)])
+        drawing.labels.append(Label(labels[arrow], (x + 3, high - _HALF - 12), "left", opaque=True))
+        middles[arrow] = (x, (high + low) / 2)
     return centres, middles
 
 

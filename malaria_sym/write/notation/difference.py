@@ -10,9 +10,12 @@ import sympy
 from sympy import Basic
 
 from ...algebra.display import Flagged
+from ...algebra.named import size
 
 if TYPE_CHECKING:
     from ...verify.verdict import Pair
+
+_FEW = 4
 
 
 def flagged(pair: Pair, mended: Iterable[Basic]) -> Pair:
@@ -21,7 +24,10 @@ def flagged(pair: Pair, mended: Iterable[Basic]) -> Pair:
     if pair.agrees or not references:
         return pair
     forms = (_against(pair.printed, reference) for reference in references)
-    return replace(pair, printed=min(forms, key=lambda form: _flags(form) or float("inf")))
+    best = min(forms, key=lambda form: _flags(form) or float("inf"))
+    # Between forms that have little in common, what they happen to share means nothing.
+    is_local = _flags(best) <= max(_FEW, size(best) / 3)
+    return replace(pair, printed=best) if is_local else pair
 
 
 def _flags(formula: Basic) -> int:

@@ -56,6 +56,7 @@ def _terms(code: str) -> Iterator[str]:
 def _element(code: str, display: bool, continued: bool) -> str:
     from latex2mathml.converter import convert
 
+    code = re.sub(r"(\\sum|\\prod)_", r"\1\\limits_", code) if display else code
     inner = convert(code).partition(">")[2]
     if continued and code.lstrip().startswith(("+", "-")):
         inner = inner.replace("<mo>", '<mo form="infix">', 1)

@@ -74,7 +74,7 @@ _DIACRITICS = dict(
 
 def escaped(words: str) -> str:
     """For pdflatex. A character that it cannot set is given by its code."""
-    curled = _OPENING_QUOTE.sub("“", words).replace('"', "”")
+    curled = _OPENING_QUOTE.sub("“", words).replace('"', "”").replace("...", "…")
     parts = _HYPHENS.split(unicodedata.normalize("NFC", curled))  # TeX would join them in a dash
     return "-{}".join("".join(map(_character, part)) for part in parts)
 

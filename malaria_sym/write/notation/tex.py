@@ -65,6 +65,10 @@ class _Tex(LatexPrinter):
             for part in product.args
         )
 
+    def _print_Inverse(self, inverse: Expr) -> str:
+        inside = self._print(inverse.arg)
+        return f"{_bracketed(inside) if inverse.arg.is_Add else inside}^{{-1}}"
+
     def _print_MatAdd(self, total: Expr) -> str:
         return " + ".join(map(self._print, total.args))
 
