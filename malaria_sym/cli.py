@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from .algebra.budget import OverBudget
+from .commands.options import spread_out
 from .errors import InputError
 
 _COMMANDS = {
@@ -28,7 +29,7 @@ app = typer.Typer(
 for panel, names in _COMMANDS.items():
     for name in names:
         module = importlib.import_module(f".commands.{name}", __package__)
-        app.command(name, rich_help_panel=panel)(module.command)
+        app.command(name, rich_help_panel=panel)(spread_out(module.command))
 
 
 def _show_version(wanted: bool) -> None:

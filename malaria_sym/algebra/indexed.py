@@ -145,9 +145,23 @@ def _pattern(run: Sequence[Any], index: str) -> tuple[Any, Span]:
     steps = [(a, b - a) for a, b in zip(first, second, strict=True)]
     counted = Counter(start for start, step in steps if step == 1).most_common(1)
     low = counted[0][0] if counted else 1
-    numbers = (_linear(step, start - step * low, index) for start, step in steps)
-    span = Span(Symbol(index), Symbol(str(low)), Symbol(str(low + len(run) - 1)))
+    high = low + len(run) - 1
+    numbers = (
+        _by_digits(start, step, low, high, index) or _linear(step, start - step * low, index)
+        for start, step in steps
+    )
+    span = Span(Symbol(index), Symbol(str(low)), Symbol(str(high)))
     return _renumbered(run[0], numbers), span
+
+
+def _by_digits(start: int, step: int, low: int, high: int, index: str) -> str:
+    """beta_31, ..., beta_37 are beta_3j, and not beta_{j+30}."""
+    if not (10 <= start < 100 and high < 10 and step in (1, 10, 11)):
+        return ""
+    digits = list(zip(divmod(start, 10), divmod(step, 10), strict=True))
+    if any(moves and digit != low for digit, moves in digits):
+        return ""
+    return "".join(f"{{{index}}}" if moves else str(digit) for digit, moves in digits)
 
 
 def _linear(slope: int, offset: int, index: str) -> str:

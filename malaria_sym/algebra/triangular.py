@@ -227,6 +227,8 @@ class Triangular:
                         )
                     if top.is_zero() or bottom.is_zero():
                         raise ZeroDivisionError
+                    if max(len(top), len(bottom)) > _MOST_TERMS:  # no budget can stop a gcd
+                        raise OverBudget("a polynomial grew too large")
                     shared = top.gcd(bottom)
                     top, bottom = top / shared, bottom / shared
             known[place] = top, bottom

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..algebra.budget import DEFAULT_SECONDS
 from ..errors import InputError, Origin
 from . import numbers, options
 
@@ -37,12 +36,7 @@ def command(
         ),
     ] = None,
     full: options.Full = False,
-    infected: options.Infected = None,
-    settings: options.Set = None,
-    values: options.Values = None,
-    variant: options.Variant = None,
-    system: options.System = None,
-    budget: options.Budget = DEFAULT_SECONDS,
+    chosen: options.ModelOptions = options.AS_IN_THE_FILE,
     json: options.Json = False,
 ) -> None:
     """Find the parameter values that bring R0 to one, and type and target reproduction numbers."""
@@ -51,9 +45,7 @@ def command(
     from ..write.json_output import dumps
     from ..write.terminal import show_result
 
-    analysis = options.open_analysis(
-        file, options.ModelOptions(infected, settings, values, variant, system, budget)
-    )
+    analysis = options.open_analysis(file, chosen)
     if baseline is not None and not 0 < baseline < float("inf"):
         raise InputError("bad-option", "--baseline must be a positive number")
     if target:

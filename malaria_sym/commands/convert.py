@@ -22,11 +22,7 @@ def command(
             "--output", "-o", metavar="PATH", help="The file to write, in place of standard output."
         ),
     ] = None,
-    infected: options.Infected = None,
-    settings: options.Set = None,
-    values: options.Values = None,
-    variant: options.Variant = None,
-    system: options.System = None,
+    chosen: options.ModelOptions = options.AS_IN_THE_FILE,
 ) -> None:
     """Show how a file is read, as a model file that can be edited."""
     from ..derive.analysis import Analysis
@@ -36,11 +32,11 @@ def command(
     path = None if str(output) == "-" else output
     if path and path.exists() and file.exists() and path.samefile(file):
         raise InputError("bad-option", "the output would replace the input", Origin(str(file)))
-    study = options.open_study(
-        file, options.ModelOptions(infected, settings, values, variant, system)
-    )
+    study = options.open_study(file, chosen)
     with contextlib.suppress(InputError, OverBudget):
-        study = replace(study, model=study.model.with_infected(Analysis(study.model).infected))
+        study = replace(
+            study, model=study.model.with_infected(Analysis(study.model, chosen.budget).infected)
+        )
     if study.variants or not all(map(is_writable, study.claims)):
         typer.echo(f"{file}: warning: variants, and claims other than R0, are left out", err=True)
     if path:

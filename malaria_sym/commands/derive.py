@@ -6,7 +6,6 @@ from typing import Annotated
 
 import typer
 
-from ..algebra.budget import DEFAULT_SECONDS
 from ..errors import InputError
 from . import options
 
@@ -21,12 +20,7 @@ def command(
             "bifurcation, control, sensitivity.",
         ),
     ] = None,
-    infected: options.Infected = None,
-    settings: options.Set = None,
-    values: options.Values = None,
-    variant: options.Variant = None,
-    system: options.System = None,
-    budget: options.Budget = DEFAULT_SECONDS,
+    chosen: options.ModelOptions = options.AS_IN_THE_FILE,
     full: options.Full = False,
     expand: Annotated[
         bool, typer.Option("--expand", help="Also write R0 out in the parameters.")
@@ -41,9 +35,7 @@ def command(
 
     if json and latex:
         raise InputError("bad-option", "--json and --latex cannot be used together")
-    analysis = options.open_analysis(
-        file, options.ModelOptions(infected, settings, values, variant, system, budget)
-    )
+    analysis = options.open_analysis(file, chosen)
     names = [name.strip().lower() for name in only.split(",")] if only else list(SECTIONS)
     if expand:
         names.insert(names.index("r0") + 1 if "r0" in names else len(names), "expanded")

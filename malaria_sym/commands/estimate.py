@@ -7,7 +7,6 @@ from typing import Annotated
 
 import typer
 
-from ..algebra.budget import DEFAULT_SECONDS
 from ..errors import InputError
 from . import numbers, options
 
@@ -51,12 +50,7 @@ def command(
     replicates: Annotated[int, typer.Option(min=100, max=20_000, help="Of the bootstrap.")] = 1000,
     seed: numbers.Seed = 0,
     full: options.Full = False,
-    infected: options.Infected = None,
-    settings: options.Set = None,
-    values: options.Values = None,
-    variant: options.Variant = None,
-    system: options.System = None,
-    budget: options.Budget = DEFAULT_SECONDS,
+    chosen: options.ModelOptions = options.AS_IN_THE_FILE,
     json: options.Json = False,
 ) -> None:
     """Estimate R0 from the early growth of case counts, or from a given growth rate."""
@@ -65,9 +59,7 @@ def command(
     from ..write.json_output import dumps
     from ..write.terminal import show_result
 
-    analysis = options.open_analysis(
-        file, options.ModelOptions(infected, settings, values, variant, system, budget)
-    )
+    analysis = options.open_analysis(file, chosen)
     if cases is not None and rate is None and interval is None:
         counts = read_cases(cases, column, time)
         window = (counts.new() if cumulative else counts).window(first, last)

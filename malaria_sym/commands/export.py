@@ -7,7 +7,6 @@ from typing import Annotated
 
 import typer
 
-from ..algebra.budget import DEFAULT_SECONDS
 from ..write.code import TARGETS, export, known_target
 from . import options
 
@@ -31,12 +30,7 @@ def command(
             "--output", "-o", metavar="PATH", help="The file to write, in place of standard output."
         ),
     ] = None,
-    infected: options.Infected = None,
-    settings: options.Set = None,
-    values: options.Values = None,
-    variant: options.Variant = None,
-    system: options.System = None,
-    budget: options.Budget = DEFAULT_SECONDS,
+    chosen: options.ModelOptions = options.AS_IN_THE_FILE,
 ) -> None:
     """Write the ODEs, Jacobian, disease-free equilibrium and R0 as code, or the model as SBML."""
     from ..derive.analysis import Omitted
@@ -44,9 +38,7 @@ def command(
 
     path = None if str(output) == "-" else output
     target = known_target(to or _BY_SUFFIX.get(path.suffix.lower() if path else "", "numpy"))
-    analysis = options.open_analysis(
-        file, options.ModelOptions(infected, settings, values, variant, system, budget)
-    )
+    analysis = options.open_analysis(file, chosen)
     with options.progress("Exporting"):
         text = export(analysis, target, path.stem if path else "model")
     for name in () if target == "sbml" else ("dfe", "r0"):

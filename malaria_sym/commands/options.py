@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import inspect
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any, get_type_hints
 
 import typer
 
@@ -67,12 +68,37 @@ Jobs = Annotated[
 class ModelOptions:
     """How the command line adjusts the model that a file holds."""
 
-    infected: str | None = None
-    settings: list[str] | None = None
-    values: Path | None = None
-    variant: str | None = None
-    system: int | None = None
-    budget: float = DEFAULT_SECONDS
+    infected: Infected = None
+    settings: Set = None
+    values: Values = None
+    variant: Variant = None
+    system: System = None
+    budget: Budget = DEFAULT_SECONDS
+
+
+AS_IN_THE_FILE = ModelOptions()
+
+
+def spread_out(command: Callable[..., None]) -> Callable[..., None]:
+    """The command as typer needs it: with an option for each field of its `chosen`."""
+    own = inspect.signature(command, eval_str=True).parameters
+    if "chosen" not in own:
+        return command
+    shared = inspect.signature(ModelOptions).parameters
+    hints = get_type_hints(ModelOptions, include_extras=True)
+    fields = [shared[name].replace(annotation=hint) for name, hint in hints.items()]
+
+    def run(**arguments: Any) -> None:
+        chosen = ModelOptions(**{name: arguments.pop(name) for name in hints})
+        command(chosen=chosen, **arguments)
+
+    parameters = [
+        x for name, given in own.items() for x in (fields if name == "chosen" else [given])
+    ]
+    run.__dict__["__signature__"] = inspect.Signature(parameters)
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    run.__doc__ = command.__doc__
+    return run
 
 
 def open_study(path: Path, options: ModelOptions) -> Study:

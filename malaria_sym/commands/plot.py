@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..algebra.budget import DEFAULT_SECONDS
 from ..errors import InputError, Origin
 from . import numbers, options
 
@@ -60,12 +59,7 @@ def command(
             "--r0", metavar="FORMULA", help="Draw this beside R0, in place of the file's claims."
         ),
     ] = None,
-    infected: options.Infected = None,
-    settings: options.Set = None,
-    values: options.Values = None,
-    variant: options.Variant = None,
-    system: options.System = None,
-    budget: options.Budget = DEFAULT_SECONDS,
+    chosen: options.ModelOptions = options.AS_IN_THE_FILE,
 ) -> None:
     """Draw the compartments, trajectories, R0, its threshold, sensitivity or the bifurcation."""
     from ..derive.analysis import Analysis
@@ -83,12 +77,11 @@ def command(
     for option, given, own in (("--until", until, Kind.trajectories), ("--r0", r0, Kind.r0)):
         if given is not None and kind != own:
             raise InputError("bad-option", f"{option} goes with --kind {own}")
-    chosen = options.ModelOptions(infected, settings, values, variant, system, budget)
     study = options.open_study(file, chosen)
     claims = study.claims if r0 is None else (r0_claim(r0, study.model, Origin(text=r0)),)
     axes = [_axis(text, study.model) for text in over or ()]
     with options.progress("Drawing"):
-        picture = _picture(kind, Analysis(study.model, budget), axes, until, claims)
+        picture = _picture(kind, Analysis(study.model, chosen.budget), axes, until, claims)
         write_whole(output, tikz(picture) if form in ("tex", "tikz") else image(picture, form))
     typer.echo(f"{output}: {plain_text(picture.caption)}", err=True)
 

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..algebra.budget import DEFAULT_SECONDS
 from ..errors import InputError, suggestion
 from . import options
 from .batch import each_file
@@ -27,12 +26,7 @@ def command(
     formats: Annotated[
         str, typer.Option("--format", metavar="tex,html,pdf", help="Only pdf needs TeX.")
     ] = "tex,html",
-    infected: options.Infected = None,
-    settings: options.Set = None,
-    values: options.Values = None,
-    variant: options.Variant = None,
-    system: options.System = None,
-    budget: options.Budget = DEFAULT_SECONDS,
+    chosen: options.ModelOptions = options.AS_IN_THE_FILE,
     jobs: options.Jobs = 1,
 ) -> None:
     """Write a report on each file, with its derivations and verdicts, and a summary of them all."""
@@ -48,7 +42,6 @@ def command(
     if "pdf" in wanted:
         engine()
     stems = _stems(files)
-    chosen = options.ModelOptions(infected, settings, values, variant, system, budget)
     work = functools.partial(_report, chosen=chosen, folder=output, stems=stems, formats=wanted)
     done = []
     for path, outcome in zip(stems, each_file(work, list(stems), jobs), strict=True):

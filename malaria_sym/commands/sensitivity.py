@@ -6,7 +6,6 @@ from typing import Annotated
 
 import typer
 
-from ..algebra.budget import DEFAULT_SECONDS
 from . import numbers, options
 
 
@@ -33,12 +32,7 @@ def command(
         int, typer.Option(min=16, max=2**20, help="Rounded up to a power of two.")
     ] = 1024,
     seed: numbers.Seed = 0,
-    infected: options.Infected = None,
-    settings: options.Set = None,
-    values: options.Values = None,
-    variant: options.Variant = None,
-    system: options.System = None,
-    budget: options.Budget = DEFAULT_SECONDS,
+    chosen: options.ModelOptions = options.AS_IN_THE_FILE,
     json: options.Json = False,
 ) -> None:
     """Rank the parameters by their effect on R0, at the file's values or over ranges."""
@@ -46,9 +40,7 @@ def command(
     from ..write.tables import aligned
     from ..write.terminal import show_result
 
-    analysis = options.open_analysis(
-        file, options.ModelOptions(infected, settings, values, variant, system, budget)
-    )
+    analysis = options.open_analysis(file, chosen)
     local = analysis.sensitivity
     found = None
     if over_ranges or ranges:

@@ -6,7 +6,6 @@ from typing import Annotated
 
 import typer
 
-from ..algebra.budget import DEFAULT_SECONDS
 from . import numbers, options
 
 
@@ -29,12 +28,7 @@ def command(
     ] = None,
     method: Annotated[str, typer.Option(help="LSODA, Radau or BDF.")] = "LSODA",
     output: numbers.CsvOutput = None,
-    infected: options.Infected = None,
-    settings: options.Set = None,
-    values: options.Values = None,
-    variant: options.Variant = None,
-    system: options.System = None,
-    budget: options.Budget = DEFAULT_SECONDS,
+    chosen: options.ModelOptions = options.AS_IN_THE_FILE,
     json: options.Json = False,
 ) -> None:
     """Integrate the model, and give each compartment's peak and final value."""
@@ -43,15 +37,13 @@ def command(
     from ..write.json_output import dumps
     from ..write.tables import aligned, csv_text
 
-    analysis = options.open_analysis(
-        file, options.ModelOptions(infected, settings, values, variant, system, budget)
-    )
+    analysis = options.open_analysis(file, chosen)
     start = dict(map(options.assignment, initial or ()))
     analyses = {"baseline": analysis}
     for text in scenario or ():
         changes = dict(map(options.assignment, text.split(",")))
         label = " ".join(f"{name}={float(value):g}" for name, value in changes.items())
-        analyses[label] = Analysis(analysis.model.with_values(changes), budget)
+        analyses[label] = Analysis(analysis.model.with_values(changes), chosen.budget)
     runs = {label: simulate(own, until, points, start, method) for label, own in analyses.items()}
     for note in dict.fromkeys(note for run in runs.values() for note in run.notes):
         typer.echo(f"note: {note}", err=True)

@@ -6,7 +6,6 @@ from typing import Annotated
 
 import typer
 
-from ..algebra.budget import DEFAULT_SECONDS
 from ..errors import InputError, Origin
 from . import numbers, options
 
@@ -21,12 +20,7 @@ def command(
         ),
     ],
     output: numbers.CsvOutput = None,
-    infected: options.Infected = None,
-    settings: options.Set = None,
-    values: options.Values = None,
-    variant: options.Variant = None,
-    system: options.System = None,
-    budget: options.Budget = DEFAULT_SECONDS,
+    chosen: options.ModelOptions = options.AS_IN_THE_FILE,
     json: options.Json = False,
 ) -> None:
     """Tabulate R0 over values of one or more parameters."""
@@ -34,9 +28,7 @@ def command(
     from ..write.json_output import dumps
     from ..write.tables import aligned, csv_text
 
-    analysis = options.open_analysis(
-        file, options.ModelOptions(infected, settings, values, variant, system, budget)
-    )
+    analysis = options.open_analysis(file, chosen)
     axes = [numbers.named(text, analysis.model, "NAME=VALUES") for text in over]
     if len(dict(axes)) < len(axes):
         raise InputError("bad-option", "a parameter is swept twice")

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..algebra.budget import DEFAULT_SECONDS
 from ..errors import InputError, Origin
 from . import options
 from .batch import each_file
@@ -33,12 +32,7 @@ def command(
             metavar="NAME=FORMULA", help="A name that a printed formula uses; may be repeated."
         ),
     ] = None,
-    infected: options.Infected = None,
-    settings: options.Set = None,
-    values: options.Values = None,
-    variant: options.Variant = None,
-    system: options.System = None,
-    budget: options.Budget = DEFAULT_SECONDS,
+    chosen: options.ModelOptions = options.AS_IN_THE_FILE,
     jobs: options.Jobs = 1,
     full: options.Full = False,
     json: options.Json = False,
@@ -47,7 +41,6 @@ def command(
     from ..write.json_output import dumps
     from ..write.terminal import show_verdicts
 
-    chosen = options.ModelOptions(infected, settings, values, variant, system, budget)
     work = functools.partial(_check_file, chosen=chosen, r0=r0, define=define or [])
     status, reports = 0, []
     for path, outcome in zip(files, each_file(work, files, jobs), strict=True):

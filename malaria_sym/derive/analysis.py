@@ -110,11 +110,11 @@ class Analysis:
             if wanted:
                 getattr(self, "dfe" if wanted == {"dfe"} else "r0")
 
-    def _prepared(self, name: str, work: Callable[[Analysis], T]) -> T:
+    def _prepared(self, name: str, work: Callable[[Analysis], T], budgets: int = 1) -> T:
         """R0 comes first, so that its time is not counted against this step."""
         with contextlib.suppress(InputError, OverBudget):
             self.r0  # noqa: B018
-        return self._once(name, lambda: work(self))
+        return self._once(name, lambda: work(self), budgets * self.budget)
 
     def _once(self, name: str, work: Callable[[], T], at_least: float = 0) -> T:
         """A step that failed is not tried again for each result that needs it."""
@@ -190,7 +190,8 @@ class Analysis:
     def endemic(self) -> Endemic:
         from .endemic import endemic
 
-        return self._prepared("endemic", endemic)
+        # The numerical search must have time left when the formulas have used up theirs.
+        return self._prepared("endemic", endemic, budgets=2)
 
     @cached_property
     def bifurcation(self) -> Bifurcation:

@@ -52,13 +52,13 @@ _MOST_CANDIDATES = 6
 class Bifurcation(Result):
     """`direction` is at the model's values, with `parameters` scaled together until R0 = 1.
 
-    There the first of them is `critical`, and `numbers` are a and b. `reason` says why the
+    There they have `critical_values`, and `numbers` are a and b. `reason` says why the
     direction is undecided, and `left_out` why there are no `formulas`.
     """
 
     parameters: tuple[Symbol, ...] = ()
     direction: Direction = "undecided"
-    critical: float | None = None
+    critical_values: tuple[float, ...] = ()
     numbers: tuple[float, float] | None = None
     reason: str = ""
     formulas: Coefficients | None = None
@@ -70,6 +70,10 @@ class Bifurcation(Result):
     @property
     def parameter(self) -> Symbol | None:
         return self.parameters[0] if self.parameters else None
+
+    @property
+    def critical(self) -> float | None:
+        return self.critical_values[0] if self.critical_values else None
 
     def steps(self) -> Iterable[Step]:
         if self.parameters:
@@ -90,8 +94,8 @@ class Bifurcation(Result):
             yield from self._formula_steps(self.formulas)
         elif self.left_out not in ("", self.reason):
             yield Step(say("The coefficients are not given in symbols: {}.", self.left_out))
-        if self.numbers and self.critical is not None:
-            yield from self._number_steps(self.critical, self.numbers)
+        if self.numbers:
+            yield from self._number_steps(self.numbers)
         elif self.direction == "undecided":
             yield Step(say("The direction is undecided: {}.", self.reason), headline=True)
 
@@ -128,8 +132,9 @@ class Bifurcation(Result):
             text = say("The bifurcation at {} is backward if, there,", AT_ONE)
             yield Step(text, (Condition(self.backward_if).equation,), headline=True)
 
-    def _number_steps(self, critical: float, numbers: tuple[float, float]) -> Iterator[Step]:
-        at = sympy.Eq(self.parameters[0], rounded(critical), evaluate=False)
+    def _number_steps(self, numbers: tuple[float, float]) -> Iterator[Step]:
+        pairs = zip(self.parameters, self.critical_values, strict=True)
+        at = listed(sympy.Eq(parameter, rounded(x), evaluate=False) for parameter, x in pairs)
         yield Step(
             say(
                 "With the other parameters as given, {} when {}. If the right null vector sums to "
@@ -218,7 +223,8 @@ def _at_values(
     else:
         reason = phrase("no transmission parameter brings {} to one within its range", R0)
         return replace(result, reason=reason)
-    result = replace(result, parameters=parameters, critical=float(values[parameters[0]]))
+    found = tuple(float(values[parameter]) for parameter in parameters)
+    result = replace(result, parameters=parameters, critical_values=found)
     try:
         numbers = numerical_coefficients(analysis.model, r0, values, parameters)
     except Degenerate as error:
@@ -227,10 +233,9 @@ def _at_values(
         return replace(result, reason="the Jacobian does not exist at the threshold")
     result = replace(result, numbers=numbers, direction="backward" if numbers[0] > 0 else "forward")
     if result.direction == "backward" and len(parameters) == 1:
-        critical = float(values[parameters[0]])
         with contextlib.suppress(OverBudget):
             folds = within(
-                analysis.budget / 3, lambda: _folds(analysis, parameters[0], critical, numbers[1])
+                analysis.budget / 3, lambda: _folds(analysis, parameters[0], found[0], numbers[1])
             )
             result = replace(result, folds=folds)
     return result

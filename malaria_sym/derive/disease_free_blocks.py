@@ -182,7 +182,11 @@ class BlockSolver:
         ]
         exposed = [other for other in rivals if self._is_susceptible(other)]
         pinned = [s for s in population if self._model.disease_free.get(s, ZERO) != 0]
-        placed = exposed or pinned or (rivals and rivals[0][0] in self._solved)
+        is_open = any(not f.source and f.target in population for f in self._model.flows)
+        at_risk = any(flow.source in population for flow in self._infections)
+        placed = (
+            exposed or (is_open and at_risk) or pinned or (rivals and rivals[0][0] in self._solved)
+        )
         if not self._is_susceptible(block) and (placed or self._only_counts(population)):
             self._solved |= dict.fromkeys(block, ZERO)
             return
@@ -205,7 +209,15 @@ class BlockSolver:
         return self._model.where.leaves(*rates).isdisjoint(population)
 
     def _is_susceptible(self, block: list[Symbol]) -> bool:
-        return any(flow.source in block for flow in self._infections)
+        """The recovered may be too, but start empty if some susceptible class is never refilled."""
+        model = self._model
+        exposed = {flow.source for flow in self._infections}
+        population = next(p for p in model.populations if block[0] in p)
+        entered = {flow.target for flow in model.flows if flow.source not in block}
+        first = (exposed - {flow.target for flow in model.flows}).intersection(population)
+        first = {state for state in first if self._rates.get(state) == 0}
+        later = first and not entered.isdisjoint(block) and not any(map(model.initial.get, block))
+        return not later and not exposed.isdisjoint(block)
 
     def _total(self, states: tuple[Symbol, ...], whole: bool) -> Expr:
         """The conserved total: by the model's own name for it, where it has one."""
@@ -222,7 +234,9 @@ class BlockSolver:
                 for power in model.where.expand(flow.rate).atoms(sympy.Pow)
                 if power.exp == -1
             }
-            declared = name in model.names and Symbol(name) in divisors - model.varying
+            used = model.where.leaves(*(flow.rate for flow in model.flows))
+            spare = {parameter.symbol for parameter in model.parameters} - used
+            declared = name in model.names and Symbol(name) in (divisors - model.varying) | spare
             # One constant cannot be the total of each of two populations.
             claimants = [
                 population
@@ -247,19 +261,19 @@ class BlockSolver:
             return
         if not candidates:
             raise self._none(f"the equation of {block[0]} has no non-negative steady state")
-        chosen = max(
-            candidates, key=lambda x: merit(x, block, equations, self._domain, self._model.values)
-        )
+        merits = [merit(x, block, equations, self._domain, self._model.values) for x in candidates]
+        chosen = candidates[merits.index(max(merits))]
         self.others += [candidate for candidate in candidates if candidate is not chosen]
         if len(candidates) > 1:
-            self.remarks.append(
-                say(
-                    "There are {} steady states of {}. The one taken is the one that is stable "
-                    "while infection is absent.",
-                    {2: "two", 3: "three"}.get(len(candidates), len(candidates)),
-                    listed(block),
-                )
+            which = (
+                "More than one is stable at the given values, and each has its own reproduction "
+                "number. To take another, give it under [disease_free]."
+                if sum(stable for stable, *_ in merits) > 1
+                else "The one taken is the one that is stable while infection is absent."
             )
+            count = {2: "two", 3: "three"}.get(len(candidates), len(candidates))
+            text = say("There are {} steady states of {}. {}", count, listed(block), which)
+            self.remarks.append(text)
         for state in block:
             self._solved[state] = self._name(state, chosen[state])
             for power in chosen[state].atoms(sympy.Pow):

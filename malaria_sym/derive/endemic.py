@@ -123,7 +123,8 @@ def endemic(analysis: Analysis) -> Endemic:
     values = dfe.parameter_values if dfe else model.values
     if _all_given(model, values.keys(), totals.values()):
         with contextlib.suppress(MissingValue):
-            points, doubt = equilibria(model, infected, values, totals, typical_sizes(model, dfe))
+            sizes = typical_sizes(model, dfe)
+            points, doubt = equilibria(model, infected, values, totals, sizes, analysis.budget / 2)
     tallies = dynamics(model).tallies
     return Endemic(
         where=Where(forms.namer),

@@ -131,7 +131,8 @@ def _count(family: Family) -> Iterator[Step]:
     if family.admissible:
         yield Step(say("Each positive root gives one equilibrium, with every value positive."))
     else:
-        yield Step(say("A root gives an equilibrium only if it makes every value above positive."))
+        text = "A root gives an equilibrium only if it makes every compartment positive."
+        yield Step(say(text), headline=True)
 
 
 def _stability(stability: EndemicStability) -> Iterator[Step]:

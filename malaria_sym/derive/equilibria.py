@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import contextlib
+import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from flint import arb
 from sympy import Expr, Symbol
 
 from ..algebra.balls import Ball, Evaluator, Point
-from ..algebra.budget import OverBudget
+from ..algebra.budget import DEFAULT_SECONDS, OverBudget, within
 from ..algebra.domain import Domain
 from ..algebra.hurwitz import Spectrum
 from ..algebra.positive_roots import NotIsolated, positive_roots
@@ -47,14 +49,16 @@ def equilibria(
     values: Mapping[Symbol, Expr],
     totals: Mapping[Symbol, Expr],
     sizes: Mapping[Symbol, float],
+    seconds: float = DEFAULT_SECONDS,
 ) -> tuple[tuple[EndemicPoint, ...], str]:
     """The points by rising prevalence, and why the list may lack some: "" if it is complete.
 
-    `totals` and `sizes` are as `balance` and `search` take them. Raises MissingValue.
+    `totals` and `sizes` are as `balance` and `search` take them. After `seconds` of exact
+    elimination the search takes over. Raises MissingValue.
     """
     found: list[dict[Symbol, Ball]] = []
     unsolved: list[Support] = []
-    doubt = ""
+    doubt, deadline = "", time.monotonic() + seconds
     try:
         possible = supports(model, infected, values)
     except OverBudget as error:
@@ -64,7 +68,8 @@ def equilibria(
             system = balance(model, infected, support, totals, values, Domain())
             if len(system.forces) > _MOST_FORCES:
                 raise OverBudget(f"there are {len(system.forces)} forces of infection to solve for")
-            found += positive_roots(system.equations, system.ranks, system.closing)
+            solve = partial(positive_roots, system.equations, system.ranks, system.closing)
+            found += within(round(max(deadline - time.monotonic(), 0.1), 1), solve)
         except ZeroDivisionError:
             continue
         except NotIsolated:

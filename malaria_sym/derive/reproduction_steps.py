@@ -129,8 +129,11 @@ def _block(result: Reproduction, block: Radius) -> Iterable[Step]:
         core = Symbol("K_red")
         what = "A round trip has" if block.power > 1 else say("{} has", subject)
         if block.core.rows <= _LARGEST_MATRIX:
-            yield Step(say("{} the same spectral radius as", what), (Equation(core, block.core),))
-        else:
+            if block.core != result.matrix:
+                yield Step(
+                    say("{} the same spectral radius as", what), (Equation(core, block.core),)
+                )
+        elif block.core.rows < len(result.starts):
             rows = block.core.rows
             yield Step(
                 say("{} the same spectral radius as a {} by {} matrix {}.", what, rows, rows, core)

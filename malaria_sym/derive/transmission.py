@@ -128,8 +128,16 @@ class Transmission:
         core = reachable(feeders, (flow.target for flow in moving or closing))
         # A host that is infected but passes nothing on is still infected, unless it is susceptible.
         susceptible = {contact.source for contact in self._contacts}
+        spreading = {flow.source for _, flow in infections if flow.target in core}
         dead_ends = {
-            f.target for cause, f in infections if cause in core and f.source
+            flow.target
+            for cause, flow in infections
+            if cause in core and flow.source and not self._is_detour(flow, spreading)
         } - susceptible
         found = reachable(feeders, core | dead_ends)
         return tuple(state for state in self._model.states if state in found)
+
+    def _is_detour(self, contact: Flow, spreading: set[Symbol | None]) -> bool:
+        """Quarantined contacts who were not infected only go back to where they came from."""
+        onward = {f.target for f in self._model.flows if f.source == contact.target} - {None}
+        return contact.source in spreading and onward == {contact.source}

@@ -38,6 +38,7 @@ class Document:
         self._implicit = not any(_TIMES.search(side) for s in equations for side in s.sides)
         self._about: dict[tuple[str, str], list[Statement]] = {}
         self._r0_places = [statement.place for statement in found if statement.left.kind == "r0"]
+        self._sums = [s for s in found if s.left.kind == "other" and "+" in s.written and s.sides]
         known = set(map(id, equations))
         others = (_as_definition(s) for s in found if id(s) not in known and s.sides)
         for statement in filter(None, others):
@@ -159,6 +160,15 @@ class Document:
                 pending += (s for name in fresh - self.scope.states for s in self.about(name)[:1])
             self._uses[statement] = found
         return self._uses[statement]
+
+    def size_of(self, states: Sequence[Symbol]) -> Expr | None:
+        """The number that their sum is said to be, as in s + i + r = 1."""
+        for statement in self._sums:
+            if self.try_formula(replace(statement, sides=(statement.written,))) == sympy.Add(
+                *states
+            ):
+                return self.number(statement)
+        return None
 
     def totals(self) -> list[str]:
         """The names that have an equation of their own, but are also defined as sums of states."""

@@ -69,6 +69,10 @@ class _Pairing:
         # A counter of cases repeats a flow; the compartment that matters has the first claim.
         self._gains = sorted((t for t in terms if t.gain), key=lambda t: t.state not in used)
         self._losses = [term for term in terms if not term.gain]
+        # A pathogen and its host may lose the same term; it is the host that becomes infected.
+        shed = {t: self._leaves[t] & model.varying for t in self._gains}
+        fed = {t.state for t, causes in shed.items() if not causes or t.state in causes}
+        self._shed = {term.state for term in shed} - fed
         point = next(sample_points(Domain(where=model.where), [term.rate for term in terms]))
         self._value = Evaluator(point, model.where)
 
@@ -78,6 +82,7 @@ class _Pairing:
 
     def flows(self) -> Iterator[Flow]:
         movable = [loss for loss in self._losses if self.drains(loss.state, loss.rate)]
+        movable.sort(key=lambda loss: loss.state in self._shed)
         yield from self._alike(movable)
         for narrow in (True, False) if self._model.definitions else (True,):
             yield from self._split(movable, self._gains, narrow)

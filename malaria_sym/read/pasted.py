@@ -13,7 +13,10 @@ from sympy import Expr, Symbol
 from sympy.core.function import AppliedUndef
 
 from ..algebra.budget import OverBudget
+from ..algebra.domain import Domain
+from ..algebra.elimination import vanishes
 from ..algebra.rational import is_zero
+from ..derive.odes import total_name
 from ..errors import InputError, Origin
 from ..model.model import Model
 from ..model.parts import Definition, Parameter
@@ -141,6 +144,7 @@ class _Builder:
                 )
                 del odes[total.symbol]
             model = model_from_odes(odes, (*definitions, *totals), self._origin, origins)
+        model = self._with_sizes(model)
         if valued := list(self._parameters):
             self._notes.append(f"values are taken from the text for {', '.join(valued)}")
         if Symbol(document.scope.time) in seen:
@@ -157,6 +161,21 @@ class _Builder:
             functions={**dict.fromkeys(unknown), **document.functions},
             initial={s: x for s, x in self._initial().items() if s in odes},
         )
+
+    def _with_sizes(self, model: Model) -> Model:
+        """The size of a closed population, which the text gives although no equation uses it."""
+        for states in (population for population in model.populations if population[1:]):
+            total, rate = Symbol(total_name(states)), sympy.Add(*(model.odes[s] for s in states))
+            if total.name in model.names or not vanishes(rate, Domain(where=model.where)):
+                continue
+            numbers = {self._document.number(s) for s in self._document.about(total.name)}
+            sizes = [x for x in {*numbers, self._document.size_of(states)} if x and x > 0]
+            if len(sizes) == 1:
+                self._sizes[total] = sizes[0]
+                self._notes.append(f"{sympy.Add(*states)} is taken to be {sizes[0]}")
+                definition = Definition(total, sympy.Add(*states), self._origin)
+                model = replace(model, definitions=(*model.definitions, definition))
+        return model
 
     def _formula(self, statement: Statement) -> Expr:
         reading = self._document.read(statement)

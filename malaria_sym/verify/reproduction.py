@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import contextlib
 from dataclasses import replace
 
 import sympy
 from sympy import Expr
 
 from ..algebra.balls import Ball, Evaluator
+from ..algebra.budget import OverBudget
 from ..algebra.prose import say
 from ..algebra.spectral import root
 from ..derive.record import R0
+from ..errors import InputError
 from .case import Case
+from .choices import other_choices
 from .claims import Printed
 from .diagnosis import Finding, convention, diagnose_formula, diagnose_r0
 from .identity import Judgement, Setting, compare, compare_by_value
@@ -39,6 +43,8 @@ def check_r0(case: Case) -> Verdict:
         )
         if judgement.verdict == "refuted":
             judgement = _conventional(case, printed, derived, setting) or judgement
+        if judgement.verdict == "refuted":
+            judgement = _elsewhere(case, printed) or judgement
         if judgement.verdict == "refuted" and not diagnosis:
             diagnosis = _diagnosis(case, printed, derived, setting)
         parts.append((Pair(R0**power, printed.formula, derived), judgement))
@@ -83,6 +89,21 @@ def _conventional(
                 "It is {} with the compartments as shares of the population, {}.", R0, ones[0]
             )
             return Judgement("equivalent", found.basis, words)
+    return None
+
+
+def _elsewhere(case: Case, printed: Printed) -> Judgement | None:
+    """A formula that is right under a choice that the equations leave open is not refuted."""
+    for choice, analysis in other_choices(case.base):
+        with contextlib.suppress(InputError, OverBudget):
+            other = Case(case.claim, analysis)
+            formula, derived = claimed_r0(other, printed.formula), other.analysis.r0.expression
+            if (
+                derived
+                and compare(formula, derived, other.setting_at_rest()).verdict == "confirmed"
+            ):
+                words = say("It is not {} as derived here, but is exactly that {}", R0, choice)
+                return Judgement("undecided", "proved", words)
     return None
 
 

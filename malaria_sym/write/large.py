@@ -39,7 +39,10 @@ def abridged(blocks: Iterable[Block]) -> Iterator[Block]:
     for block in indexed(blocks):
         if isinstance(block, Step) and len(block.equations) > _MOST_EQUATIONS:
             *shown, last = block.equations[:_SHOWN_OF_MANY]
-            more = say("and {} more lines", len(block.equations) - _SHOWN_OF_MANY)
+            more = say(
+                "and {} more lines, which derive --full gives",
+                len(block.equations) - _SHOWN_OF_MANY,
+            )
             last = replace(last, meaning=_joined(last.meaning, more))
             yield replace(block, equations=(*shown, last))
         elif isinstance(block, Step) and block.table and len(block.table.rows) > _MOST_ROWS:

@@ -56,3 +56,8 @@ def test_the_index_is_not_a_name_in_the_formula():
     assert r"\sum_{l=1}^{6}" in tex(
         folded(sum(sympy.Symbol("j") * x for x in sympy.symbols("E_1:7")))
     )
+
+
+def test_two_digits_that_are_two_indices_stay_so():
+    terms = (sympy.Symbol(f"beta_3{n}") * sympy.Symbol(f"I_{n}") for n in range(1, 8))
+    assert tex(folded(sum(terms))) == r"\sum_{j=1}^{7} \beta_{3{j}} I_{{j}}"

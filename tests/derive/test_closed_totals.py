@@ -63,3 +63,36 @@ def test_a_size_that_the_equations_fix_is_said_to_be_unused():
 def test_a_size_must_be_positive():
     with pytest.raises(ms.InputError, match="N must be positive"):
         sir().with_values({"N": 0})
+
+
+SIRS = "S' = -beta*S*I + w*R\nI' = beta*S*I - gamma*I\nR' = gamma*I - w*R\n"
+REINFECTION = """S' = -beta*S*I/N
+I' = beta*(S + w*R)*I/N - gamma*I
+R' = gamma*I - w*beta*R*I/N
+"""
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        (SIRS + "N = 1000\nR0 = beta*N/gamma", 5000),
+        (SIRS + "S + I + R = 1\nR0 = beta/gamma", 5),
+        (REINFECTION + "N = 1000\nR0 = beta/gamma", 5),
+        (REINFECTION + "N = S + I + R\nR0 = beta/gamma", 5),
+    ],
+)
+def test_the_textbook_r0_of_a_closed_population(tmp_path, text, value):
+    (tmp_path / "m.txt").write_text(text + "\nbeta = 0.5\ngamma = 0.1\nw = 0.3", encoding="utf-8")
+    checked = ms.check(tmp_path / "m.txt")
+    assert [verdict.verdict for verdict in checked.verdicts] == ["confirmed"]
+    assert checked.analysis().r0.value == pytest.approx(value)
+
+
+def test_a_declared_size_that_no_flow_uses_is_the_total():
+    model = ms.from_equations(SIRS, parameters={"N": 1000})
+    assert ms.check(model, r0="beta*N/gamma").verdicts[0].verdict == "confirmed"
+
+
+def test_the_buried_of_an_open_population_are_not_conserved():
+    flows = ["-> S : A", "S -> : m*S", "S -> I : b*S*I", "I -> B : d*I"]
+    assert "conserved" not in told(ms.analyse(ms.declare(flows=flows)).dfe)

@@ -37,3 +37,25 @@ def test_a_predator_is_not_infected():
         dP/dt = e*a*S*P + e*p*I*P - d*P"""
     )
     assert list(map(str, ms.analyse(model).infected)) == ["I"]
+
+
+def test_quarantined_susceptibles_are_not_infected_but_a_dead_end_host_is():
+    flows = """S -> I : b*S*I/N
+    I -> S : g*I
+    S -> Q : q*S*I/N
+    Q -> S : r*Q
+    H -> J : c*H*I/N
+    J -> H : r*J"""
+    assert list(map(str, ms.analyse(ms.declare(flows=flows)).infected)) == ["I", "J"]
+
+
+@pytest.mark.parametrize("order", [(0, 1, 2, 3), (1, 0, 2, 3)])
+def test_of_a_pathogen_and_a_host_that_lose_one_term_it_is_the_host_that_moves(order):
+    lines = [
+        "dV/dt = p*I - c*V - k*V*T",
+        "dT/dt = s - k*V*T - d*T",
+        "dI/dt = k*V*T - a*I",
+        "dX/dt = a*I - X",
+    ]
+    model = ms.from_equations("\n".join(lines[place] for place in order))
+    assert [str(flow.source) for flow in model.flows if str(flow.target) == "I"] == ["T"]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import itertools
 import re
 from collections.abc import Iterator
 
@@ -174,14 +175,15 @@ def _side(factors: list[Expr]) -> str:
         return tex(factors[0])
     *before, last = factors
     first, *rest = (*map(factor, before), tex(last) if isinstance(last, Over) else factor(last))
-    return first + "".join(joint(text) + text for text in rest)
+    pairs = itertools.pairwise([first, *rest])
+    return first + "".join(joint(text, before) + text for before, text in pairs)
 
 
-def joint(following: str) -> str:
+def joint(following: str, before: str = "") -> str:
     """What comes between two factors."""
     if following[0].isdigit():
         return r" \cdot "
-    return r"\, " if following.startswith(r"\mathrm") else " "
+    return r"\, " if any(text.startswith(r"\mathrm") for text in (following, before)) else " "
 
 
 def matrix_of(rows: list[list[str]]) -> str:
