@@ -19,6 +19,7 @@ from .rational import Field, Polynomial, times
 
 _MOST_CASES = 60
 _MOST_TERMS = 4000
+_MOST_TERMS_IN_GCD = 20_000  # which no budget can interrupt
 _MOST_TERMS_SIGNED = 80
 _MOST_TERMS_BRANCHED = 12
 
@@ -227,7 +228,7 @@ class Triangular:
                         )
                     if top.is_zero() or bottom.is_zero():
                         raise ZeroDivisionError
-                    if max(len(top), len(bottom)) > _MOST_TERMS:  # no budget can stop a gcd
+                    if max(len(top), len(bottom)) > _MOST_TERMS_IN_GCD:
                         raise OverBudget("a polynomial grew too large")
                     shared = top.gcd(bottom)
                     top, bottom = top / shared, bottom / shared
