@@ -132,3 +132,11 @@ def test_an_unknown_name_leaves_a_document_s_other_formulas_checked(run, tmp_pat
     (tmp_path / "p.tex").write_text(system + r" So $R_0 = \frac{b L}{m g}$, or $R_0 = 1 + r/g$.")
     claims = json.loads(run("verify", tmp_path / "p.tex", "--json")[1])["claims"]
     assert [claim["verdict"] for claim in claims] == ["confirmed", "undecided"]
+
+
+def test_convert_keeps_a_given_size_and_writes_only_toml(run, tmp_path):
+    assert run("convert", SIR, "--set", "N=500", "-o", tmp_path / "a.toml")[0] == 0
+    values = malaria_sym.analyse(malaria_sym.load(tmp_path / "a.toml")).dfe.values()
+    assert sum(values.values()) == 500
+    status, _, errors = run("convert", SIR, "-o", tmp_path / "a.xml")
+    assert status == 2 and "--to sbml" in errors and not (tmp_path / "a.xml").exists()

@@ -32,6 +32,9 @@ def command(
     path = None if str(output) == "-" else output
     if path and path.exists() and file.exists() and path.samefile(file):
         raise InputError("bad-option", "the output would replace the input", Origin(str(file)))
+    if path and path.suffix.lower() in (".xml", ".sbml"):
+        hint = "For SBML, use export --to sbml."
+        raise InputError("bad-option", "convert writes a TOML model file", Origin(str(path)), hint)
     study = options.open_study(file, chosen)
     with contextlib.suppress(InputError, OverBudget):
         study = replace(

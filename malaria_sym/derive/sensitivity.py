@@ -32,6 +32,7 @@ _MOST_NAMES = 20
 _MOST_TERMS = 120
 _LARGEST_EXPANDED = 700
 _LONGEST_SHOWN = 22
+_MOST_STOREYS = 2
 _MOST_ROWS = 25
 _LEADING = 5
 
@@ -57,7 +58,8 @@ class Sensitivity(Result):
         )
         yield Step(say(opening, Symbol("Upsilon"), R0, R0))
         sharing: dict[Expr, list[Symbol]] = {}
-        for parameter, formula in self.formulas.items():
+        legible = {p: x for p, x in self.formulas.items() if _storeys(x) <= _MOST_STOREYS}
+        for parameter, formula in legible.items():
             sharing.setdefault(formula, []).append(parameter)
         if sharing:
             equations = (
@@ -70,8 +72,8 @@ class Sensitivity(Result):
                 for x, (first, *rest) in sharing.items()
             )
             yield Step(say("Differentiating gives"), tuple(equations))
-        if long := [p for p in self.parameters if p not in self.formulas]:
-            yield Step(say("For its length, no formula is given for {}.", listed(long, "or")))
+        if long := [p for p in self.parameters if p not in legible]:
+            yield Step(say("No formula is given for {}.", listed(long, "or")))
         for sign, verb in ((1, "rises"), (-1, "falls")):
             if proved := [p for p, own in self.signs.items() if own == sign]:
                 text = say(
@@ -101,6 +103,12 @@ class Sensitivity(Result):
     def data(self) -> dict[str, Any]:
         result = {"values": self.values, "formulas": self.formulas, "signs": self.signs}
         return {"sensitivity": result | {"where": self.where.needed_by(*self.formulas.values())}}
+
+
+def _storeys(formula: Expr) -> int:
+    """How deeply its fractions are nested."""
+    divides = any(f.is_Pow and f.exp.is_negative for f in formula.args) and formula.is_Mul
+    return divides + max(map(_storeys, formula.args), default=0)
 
 
 def sensitivity(analysis: Analysis) -> Sensitivity:

@@ -18,6 +18,7 @@ from .stability import LARGEST_GLOBAL, LARGEST_SHOWN, Block, Stability
 _MOST_BLOCKS_SHOWN = 8
 _MOST_EIGENVALUES_SHOWN = 10
 _LEADING = 4
+_VECTOR_NAMES = (("c", "u", "zeta"), ("V",), ("x", "X", "xi"))
 _NEGATIVE_PARTS = "eigenvalues that belong to {} have negative real parts"
 
 
@@ -127,7 +128,8 @@ def _block(block: Block) -> Iterator[Step]:
             block.states,
             "The eigenvalue that belongs to {} is negative exactly when",
             "The block of {} has no negative entry off its diagonal, so the Routh-Hurwitz "
-            "conditions come down to positive coefficients. What can fail is",
+            "conditions come down to positive coefficients in its characteristic polynomial. "
+            "What can fail is",
         )
         if tests:
             yield Step(say(text, states), tests, instead=())
@@ -156,7 +158,10 @@ def _global(result: Stability) -> Iterator[Step]:
         yield Step(say("Global stability is not examined: {}.", why))
         return
     f, q = Symbol("f"), Symbol("Q")
-    c, v, x = (Symbol(name, commutative=False) for name in "cVx")
+    entries = (entry for row in result.rows.values() for entry in row.values())
+    taken = {symbol.name for symbol in (*result.states, *result.where.leaves(*entries))}
+    letters = (next((n for n in names if n not in taken), names[0]) for names in _VECTOR_NAMES)
+    c, v, x = (Symbol(name, commutative=False) for name in letters)
     yield Step(
         say(
             "For global stability, write the rates of the infected compartments as their linear "

@@ -122,3 +122,9 @@ def test_lyapunov_function_falls_below_the_threshold(name):
 def test_global_stability_is_not_claimed_where_it_is_false():
     result = shared("leaky_vaccine").stability
     assert result.spectrum.stable and not result.globally_stable
+
+
+def test_the_lyapunov_argument_borrows_no_letter_of_the_model():
+    assert "Let X be the vector of infected compartments and u a" in told(
+        shared("ross_macdonald").stability
+    )
