@@ -95,10 +95,12 @@ class _Writer:
 
     def _without_names(self, polynomial: Polynomial) -> Polynomial:
         """Factoring may leave k_1 - mu, which is gamma."""
+        if len(polynomial) != 2:
+            return polynomial
         images = list(self.field.ring.gens())
         for name, total in self._sums:
             images[images.index(name)] = total
-        return polynomial.compose(*images) if len(polynomial) == 2 else polynomial
+        return polynomial.compose(*images)
 
     def _with_names(self, polynomial: Polynomial) -> Polynomial:
         best = polynomial

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import contextlib
 from dataclasses import replace
-from pathlib import Path
-from typing import Annotated
 
 import typer
 
@@ -16,17 +14,11 @@ from . import options
 
 def command(
     file: options.File,
-    output: Annotated[
-        Path | None,
-        typer.Option(
-            "--output", "-o", metavar="PATH", help="The file to write, in place of standard output."
-        ),
-    ] = None,
+    output: options.Output = None,
     chosen: options.ModelOptions = options.AS_IN_THE_FILE,
 ) -> None:
     """Show how a file is read, as a model file that can be edited."""
     from ..derive.analysis import Analysis
-    from ..write.files import write_whole
     from ..write.model_file import is_writable, model_file
 
     path = None if str(output) == "-" else output
@@ -42,7 +34,4 @@ def command(
         )
     if study.variants or not all(map(is_writable, study.claims)):
         typer.echo(f"{file}: warning: variants, and claims other than R0, are left out", err=True)
-    if path:
-        write_whole(path, model_file(study))
-    else:
-        typer.echo(model_file(study), nl=False)
+    options.deliver(path, model_file(study))

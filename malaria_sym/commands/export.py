@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -24,17 +23,11 @@ def command(
             "or is numpy.",
         ),
     ] = None,
-    output: Annotated[
-        Path | None,
-        typer.Option(
-            "--output", "-o", metavar="PATH", help="The file to write, in place of standard output."
-        ),
-    ] = None,
+    output: options.Output = None,
     chosen: options.ModelOptions = options.AS_IN_THE_FILE,
 ) -> None:
     """Write the ODEs, Jacobian, disease-free equilibrium and R0 as code, or the model as SBML."""
     from ..derive.analysis import Omitted
-    from ..write.files import write_whole
 
     path = None if str(output) == "-" else output
     target = known_target(to or _BY_SUFFIX.get(path.suffix.lower() if path else "", "numpy"))
@@ -44,7 +37,4 @@ def command(
     for name in () if target == "sbml" else ("dfe", "r0"):
         if isinstance(result := analysis.section(name), Omitted):
             typer.echo(f"{file}: warning: {name} is left out: {result.reason}", err=True)
-    if path:
-        write_whole(path, text)
-    else:
-        typer.echo(text, nl=False)
+    options.deliver(path, text)

@@ -59,12 +59,3 @@ def named(text: str, model: Model, form: str) -> tuple[tuple[Symbol, ...], str]:
     if not sign:
         raise InputError("bad-option", f"expected {form}", Origin(text=text))
     return tied(names, model), rest
-
-
-def deliver(path: Path, text: str) -> None:
-    from ..write.files import write_whole
-
-    if str(path) == "-":
-        typer.echo(text, nl=False)
-    else:
-        write_whole(path, text)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -52,6 +53,12 @@ Budget = Annotated[
     float,
     typer.Option(
         "--budget", metavar="SECONDS", min=0.001, help="The time that each symbolic step may take."
+    ),
+]
+Output = Annotated[
+    Path | None,
+    typer.Option(
+        "--output", "-o", metavar="PATH", help="The file to write, in place of standard output."
     ),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
@@ -138,11 +145,19 @@ def assignment(text: str) -> tuple[str, Expr]:
     return read_name(name, origin), number
 
 
+def deliver(path: Path | None, text: str) -> None:
+    """To the file, or to standard output if there is none or it is -."""
+    from ..write.files import write_whole
+
+    if path is None or str(path) == "-":
+        typer.echo(text, nl=False)
+    else:
+        write_whole(path, text)
+
+
 @contextmanager
 def progress(message: str) -> Iterator[None]:
     """A spinner on standard error while the work lasts, if that is a terminal."""
-    import sys
-
     if not sys.stderr.isatty():
         yield
         return

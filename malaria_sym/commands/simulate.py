@@ -51,7 +51,7 @@ def command(
     if output:
         header = [f"{s} ({label})" if scenario else s.name for label in runs for s in states]
         columns = [runs["baseline"].times, *(row for run in runs.values() for row in run.values)]
-        numbers.deliver(output, csv_text(["time", *header], zip(*columns, strict=True)))
+        options.deliver(output, csv_text(["time", *header], zip(*columns, strict=True)))
     if json:
         typer.echo(dumps({"simulation": {label: run.data() for label, run in runs.items()}}))
     elif str(output) != "-":

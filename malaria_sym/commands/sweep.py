@@ -40,7 +40,7 @@ def command(
             f"note: R0 is not defined in {undefined} of the rows, where a condition fails", err=True
         )
     if output:
-        numbers.deliver(output, csv_text(header, rows))
+        options.deliver(output, csv_text(header, rows))
     if json:
         typer.echo(dumps({"sweep": {"columns": header, "rows": rows}}))
     elif not output:

@@ -147,11 +147,8 @@ def balance(
         ranks[force] = _FORCE
         forces.append(Named(force, defined[force]))
         rates |= {ends: own / scale * force * ends[0] for ends, own in scales.items()}
-    terms: dict[Symbol | None, list[Expr]] = {state: [] for state in (None, *model.states)}
-    for (start, end), rate in rates.items():
-        terms[start].append(-rate)
-        terms[end].append(rate)
-    changes = {state: sympy.Add(*terms[state]) for state in reduced.states}
+    net = model.net_rates((*ends, rate) for ends, rate in rates.items())
+    changes = {state: net[state] for state in reduced.states}
     for total, formula in defined.items():
         members = [state for state in changes if state in formula.args]
         if members and formula == sympy.Add(*members):

@@ -14,7 +14,6 @@ from sympy import Expr, Symbol
 from ..algebra.balls import MissingValue
 from ..algebra.compiled import Array, Compiled
 from ..algebra.indexed import Eliding, by_stem, folded
-from ..algebra.named import Where
 from ..algebra.prose import Text, say
 from ..errors import InputError, Origin
 from .branch import BranchPoint, branches
@@ -139,8 +138,7 @@ def r0_curve(
         xs = numpy.linspace(low, high, _CURVE_POINTS)
         heights = [R0Function(r0, [parameter])(xs[None])]
     series = list(_unbroken(xs, heights[0], Series((), say("derived"))))
-    model, notes = analysis.model, []
-    where = Where(entry for entry in model.where if entry.symbol not in model.varying) | r0.where
+    where, notes = analysis.model.constant_definitions | r0.where, []
     for colour, (label, formula) in enumerate((printed or {}).items(), 1):
         try:
             heights.append(Compiled([formula], [parameter], values, where)(xs[None])[0])
@@ -252,7 +250,7 @@ def bifurcation_diagram(
 ) -> Chart:
     """The infected total of the first population that has infected compartments."""
     diagram = branches(analysis, parameter, span)
-    members = next(p for p in analysis.model.populations if analysis.infected[0] in p)
+    members = analysis.model.population_of(analysis.infected[0])
     infected = [state for state in members if state in analysis.infected]
 
     def place(point: BranchPoint) -> Point:

@@ -6,7 +6,6 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-import sympy
 from sympy import Expr, Symbol
 
 from ..algebra.balls import Evaluator, Point
@@ -52,6 +51,15 @@ class DiseaseFree(Result):
     implicit: tuple[Implicit, ...]
     remarks: tuple[Text, ...]
     parameter_values: dict[Symbol, Expr]
+
+    @property
+    def unknowns(self) -> tuple[Symbol, ...]:
+        return tuple(unknown for system in self.implicit for unknown in system.unknowns)
+
+    @property
+    def equations(self) -> tuple[Expr, ...]:
+        """What vanishes at the values of the unknowns."""
+        return tuple(rate for system in self.implicit for rate in system.rates)
 
     def formulas(self) -> dict[Symbol, Expr]:
         """Each state's value as its formula, where `point` has its name."""
@@ -125,8 +133,8 @@ class DiseaseFree(Result):
             "others": self.others,
             "conditions": self.conditions,
             "totals": {population.total: population.states for population in self.closed},
-            "unknowns": [unknown for system in self.implicit for unknown in system.unknowns],
-            "equations": [rate for system in self.implicit for rate in system.rates],
+            "unknowns": self.unknowns,
+            "equations": self.equations,
         }
         return {"dfe": self.formulas(), "dfe_details": details, "where": self.where}
 
@@ -138,10 +146,9 @@ def disease_free(
 
     Raises NoDiseaseFreeState, with the reason, when there is none.
     """
-    constants = [entry for entry in model.where if entry.symbol not in model.varying]
-    namer = Namer(model.names, constants)
+    namer = Namer(model.names, model.constant_definitions)
     domain = domain.given(where=namer)
-    varying = Where(entry for entry in model.where if entry.symbol in model.varying)
+    varying = model.varying_definitions
     absent = dict.fromkeys(infected, ZERO)
     rates = _infection_free_rates(model, Linearisation(absent, (), varying), absent, domain)
     solver = BlockSolver(model, infected, namer, domain, seconds)
@@ -201,7 +208,6 @@ def undefined(model: Model, part: Any, error: ZeroDivisionError) -> InputError:
 def _infection_free_rates(
     model: Model, without: Linearisation, absent: dict[Symbol, Expr], domain: Domain
 ) -> dict[Symbol, Expr]:
-    terms: dict[Symbol | None, list[Expr]] = {state: [] for state in (None, *model.states)}
     lasting = []
     for flow in model.flows:
         try:
@@ -209,11 +215,10 @@ def _infection_free_rates(
         except ZeroDivisionError as error:
             raise undefined(model, flow, error) from None
         if rate != 0:
-            terms[flow.target].append(rate)
-            terms[flow.source].append(-rate)
             lasting.append((flow, rate))
+    net = model.net_rates((flow.source, flow.target, rate) for flow, rate in lasting)
     for state in absent:
-        if not vanishes(sympy.Add(*terms[state]), domain):
+        if not vanishes(net[state], domain):
             flow, rate = next(x for x in lasting if state in (x[0].source, x[0].target))
             effect = "fills" if flow.target == state else "drains"
             cause = (
@@ -221,4 +226,4 @@ def _infection_free_rates(
                 "even when every infected compartment is empty"
             )
             raise NoDiseaseFreeState("no-dfe", cause, flow.origin)
-    return {state: sympy.Add(*terms[state]) for state in model.states if state not in absent}
+    return {state: rate for state, rate in net.items() if state not in absent}

@@ -174,7 +174,7 @@ class BlockSolver:
             raise self._none(cause, _PIN_HINT) from None
         if any(base.values()) or list(factors.pivots.values()).count(ZERO) > 1:
             raise self._none(f"the equations leave {block[0]} open", _PIN_HINT)
-        population = next(p for p in self._model.populations if block[0] in p)
+        population = self._model.population_of(block[0])
         rivals = [
             b
             for b in self._blocks
@@ -212,7 +212,7 @@ class BlockSolver:
         """The recovered may be too, but start empty if some susceptible class is never refilled."""
         model = self._model
         exposed = {flow.source for flow in self._infections}
-        population = next(p for p in model.populations if block[0] in p)
+        population = model.population_of(block[0])
         entered = {flow.target for flow in model.flows if flow.source not in block}
         first = (exposed - {flow.target for flow in model.flows}).intersection(population)
         first = {state for state in first if self._rates.get(state) == 0}

@@ -12,7 +12,7 @@ import sympy
 from flint import arb, ctx
 from sympy import Expr, Symbol
 
-from ..algebra.balls import Ball, Evaluator, MissingValue, Point
+from ..algebra.balls import BITS, Ball, Evaluator, MissingValue, Point
 from ..algebra.elimination import Sparse, vanishes
 from ..algebra.hurwitz import Spectrum, spectrum
 from ..algebra.linearise import Linearisation
@@ -27,8 +27,7 @@ Balls = dict[Symbol, dict[Symbol, Ball]]
 
 def jacobian(model: Model) -> Sparse:
     """The Jacobian by rows, over the states and with the model's definitions left as names."""
-    varying = Where(entry for entry in model.where if entry.symbol in model.varying)
-    slopes = Linearisation({}, model.states, varying, lambda symbol, _: symbol)
+    slopes = Linearisation({}, model.states, model.varying_definitions, lambda symbol, _: symbol)
     return {state: slopes.gradient(rate) for state, rate in model.odes.items()}
 
 
@@ -106,7 +105,7 @@ class Dynamics:
         return {state: rows[state] for state in self.model.states}
 
     def reduced_at(self, point: Point) -> Balls:
-        with ctx.workprec(Evaluator(point).bits):
+        with ctx.workprec(BITS):
             return self.reduced(self.slopes_at(point))
 
     def spectrum_at(self, point: Point, whole: bool = False) -> Spectrum:

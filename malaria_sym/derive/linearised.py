@@ -9,7 +9,6 @@ from sympy import Expr, Symbol
 from ..algebra.domain import Domain
 from ..algebra.elimination import Sparse
 from ..algebra.linearise import Linearisation
-from ..algebra.named import Where
 from ..algebra.prose import say
 from ..algebra.shorten import recombined
 from ..errors import InputError
@@ -32,7 +31,7 @@ class Linearised:
 
 def at_disease_free(model: Model, dfe: DiseaseFree, variables: tuple[Symbol, ...]) -> Linearisation:
     """Values of the model's formulas at the DFE, and their slopes in `variables`."""
-    varying = Where(entry for entry in model.where if entry.symbol in model.varying)
+    varying = model.varying_definitions
     return Linearisation(dfe.point, variables, varying, lambda symbol, _: dfe.definitions[symbol])
 
 

@@ -22,9 +22,8 @@ if TYPE_CHECKING:
 
 def parameters_of(model: Model, r0: Reproduction) -> list[Symbol]:
     """The parameters that R0 is written in, in the model's order, then any conserved totals."""
-    formulas = [entry for block in r0.blocks for entry in block.core]
-    formulas += [rate for system in r0.dfe.implicit for rate in system.rates]
-    used = r0.where.leaves(*formulas)
+    entries = [entry for block in r0.blocks for entry in block.core]
+    used = r0.where.leaves(*entries, *r0.dfe.equations)
     known = [*(p.symbol for p in model.parameters), *(c.total for c in r0.dfe.closed)]
     return [symbol for symbol in dict.fromkeys(known) if symbol in used]
 

@@ -207,7 +207,7 @@ def reproduction(
 
 def _unknowns(dfe: DiseaseFree) -> set[str]:
     symbols = [population.total for population in dfe.closed]
-    return {s.name for s in (*symbols, *(u for system in dfe.implicit for u in system.unknowns))}
+    return {s.name for s in (*symbols, *dfe.unknowns)}
 
 
 def perron(block: Radius, value: Evaluator) -> Ball:

@@ -189,8 +189,7 @@ def _through_unknowns(
     moved = r0.dfe.evaluator(
         values={**r0.dfe.parameter_values, parameter: (value(parameter) + step).mid()}
     )
-    unknowns = (unknown for system in r0.dfe.implicit for unknown in system.unknowns)
-    return sum(slopes.get(u, 0) * (moved(u) - value(u)) / step for u in unknowns)
+    return sum(slopes.get(u, 0) * (moved(u) - value(u)) / step for u in r0.dfe.unknowns)
 
 
 def _in_symbols(

@@ -12,7 +12,7 @@ from sympy import Expr, Symbol
 from ..algebra.budget import OverBudget
 from ..algebra.domain import Domain
 from ..algebra.elimination import RATE_NAMES
-from ..algebra.named import Named, Namer, Where, size
+from ..algebra.named import Named, Namer, size
 from ..algebra.probed import ProbedDomain
 from ..algebra.prose import listed, say
 from ..algebra.rational import Field, coefficients, is_root
@@ -42,8 +42,7 @@ def transmission_parameters(model: Model, r0: Reproduction) -> list[Symbol]:
     """The parameters of new infections that V and the DFE are free of, the likeliest first."""
     uses = [model.where.leaves(role.flow.rate) for role in r0.split.roles if role.new]
     entries = [entry for row in r0.split.transitions.values() for entry in row.values()]
-    rates = [rate for system in r0.dfe.implicit for rate in system.rates]
-    elsewhere = r0.where.leaves(*entries, *r0.dfe.point.values(), *rates)
+    elsewhere = r0.where.leaves(*entries, *r0.dfe.point.values(), *r0.dfe.equations)
     shares = (share for share in r0.domain.positives if sympy.S.One in share.args)
     bounded = {*r0.domain.ranges, *(symbol for share in shares for symbol in share.free_symbols)}
     counts = {p.symbol: sum(p.symbol in used for used in uses) for p in model.parameters}
@@ -73,9 +72,9 @@ class ThresholdForms:
     ) -> None:
         earlier = r0 or dfe
         conditions = [condition.positive for condition in earlier.conditions] if earlier else []
-        constants = (entry for entry in model.where if entry.symbol not in model.varying)
         self.namer = Namer(
-            r0.taken if r0 else model.names, Where(constants) | (earlier.where if earlier else ())
+            r0.taken if r0 else model.names,
+            model.constant_definitions | (earlier.where if earlier else ()),
         )
         self.namer.resume(RATE_NAMES, model.names)
         self.domain = ProbedDomain.of(domain).given(conditions, self.namer)

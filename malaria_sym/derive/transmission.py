@@ -100,7 +100,7 @@ class Transmission:
         # One that falls ill by itself is susceptible too, but only if its population has no other
         # class that is: a latent class that relapses can be reinfected, and is not healthy.
         for source in doubtful:
-            population = next(p for p in self._model.populations if source in p)
+            population = self._model.population_of(source)
             filled = self._filled(occupied, [source])
             own = (contact.flow for contact in self._contacts if contact.source == source)
             if occupied.isdisjoint(population) and not all(self._runs(f, filled) for f in own):

@@ -97,6 +97,14 @@ class Model:
         return frozenset(found)
 
     @cached_property
+    def varying_definitions(self) -> Where:
+        return Where(entry for entry in self.where if entry.symbol in self.varying)
+
+    @cached_property
+    def constant_definitions(self) -> Where:
+        return Where(entry for entry in self.where if entry.symbol not in self.varying)
+
+    @cached_property
     def names(self) -> frozenset[str]:
         """Every name that means something in the model."""
         parts: list[Definition | Parameter] = [*self.definitions, *self.parameters]
@@ -110,11 +118,17 @@ class Model:
 
     @cached_property
     def odes(self) -> dict[Symbol, Expr]:
-        """Each state's rate of change, gains less losses, with definitions left as names."""
+        """Each state's rate of change, with definitions left as names."""
+        return self.net_rates((flow.source, flow.target, flow.rate) for flow in self.flows)
+
+    def net_rates(
+        self, fluxes: Iterable[tuple[Symbol | None, Symbol | None, Expr]]
+    ) -> dict[Symbol, Expr]:
+        """Each state's gains less its losses, under fluxes given as (source, target, rate)."""
         terms: dict[Symbol | None, list[Expr]] = {state: [] for state in (None, *self.states)}
-        for flow in self.flows:
-            terms[flow.target].append(flow.rate)
-            terms[flow.source].append(-flow.rate)
+        for source, target, rate in fluxes:
+            terms[target].append(rate)
+            terms[source].append(-rate)
         return {state: sympy.Add(*terms[state]) for state in self.states}
 
     @cached_property
@@ -122,6 +136,9 @@ class Model:
         """The groups of compartments between which individuals move."""
         edges = [(f.source, f.target) for f in self.flows if f.source and f.target]
         return tuple(map(tuple, connected_components(self.states, edges)))
+
+    def population_of(self, state: Symbol) -> tuple[Symbol, ...]:
+        return next(population for population in self.populations if state in population)
 
     def with_values(self, values: Mapping[Any, Any]) -> Model:
         """The model with these values, given by name or by symbol.

@@ -149,30 +149,7 @@ def _bare(text: str, start: int, end: int) -> Iterator[tuple[int, str, bool]]:
     """Undelimited text, cut so that a line of prose never continues an equation."""
     run, run_start, place = "", start, start
     for line in text[start:end].splitlines(keepends=True):
-        words = line.strip()
-        goes_on = words.startswith(("&", *_OPERATORS[:7])) or run.rstrip().endswith(
-            (*_OPERATORS, "=", "(")
-        )
-        is_prose = len(re.findall(r"(?<![\\\w])[a-z]{2,} [a-z]{2,} [a-z]{2,}", words)) > 0
-        if (
-            words
-            and (
-                "=" in words
-                or (
-                    run
-                    and (
-                        goes_on
-                        or (
-                            is_latex(words)
-                            and not is_prose
-                            and not run.endswith("\n\n")
-                            and not words.startswith((r"\end", r"\section", r"\begin"))
-                        )
-                    )
-                )
-            )
-            or not words
-        ):
+        if _belongs(line.strip(), run):
             run += line
         else:
             yield run_start, run, False
@@ -180,6 +157,19 @@ def _bare(text: str, start: int, end: int) -> Iterator[tuple[int, str, bool]]:
             run, run_start = "", place + len(line)
         place += len(line)
     yield run_start, run, False
+
+
+def _belongs(words: str, run: str) -> bool:
+    """Whether a line is part of the run of equations before it, or starts one."""
+    if not words or "=" in words:
+        return True
+    if not run:
+        return False
+    if words.startswith(("&", *_OPERATORS[:7])) or run.rstrip().endswith((*_OPERATORS, "=", "(")):
+        return True
+    is_prose = re.search(r"(?<![\\\w])[a-z]{2,} [a-z]{2,} [a-z]{2,}", words)
+    is_apart = run.endswith("\n\n") or words.startswith((r"\end", r"\section", r"\begin"))
+    return is_latex(words) and not is_prose and not is_apart
 
 
 def _without_braces(body: str) -> str:

@@ -22,11 +22,11 @@ class Table:
     def origin(self, *path: Any) -> Origin:
         return self.locate(*self.path, *path)
 
-    def allow(self, keys: Collection[str], misplaced: str = "") -> None:
-        """Refuse any other key. `misplaced` is the hint when no known key is near."""
+    def allow(self, keys: Collection[str]) -> None:
+        """Refuse any other key."""
         for key in self.values:
             if key not in keys:
-                hint = suggestion(str(key), keys) or misplaced or f"The keys are {', '.join(keys)}."
+                hint = suggestion(str(key), keys) or f"The keys are {', '.join(keys)}."
                 raise InputError("unknown-key", f"{key} is not a key here", self.origin(key), hint)
 
     def wrong(self, key: Any, expected: str) -> InputError:

@@ -9,7 +9,7 @@ from functools import cached_property
 import sympy
 from sympy import Expr, Symbol
 
-from ..algebra.named import Named, Where
+from ..algebra.named import Where
 from ..algebra.prose import Text, say
 from ..derive.analysis import Analysis
 from ..derive.odes import total_name
@@ -63,10 +63,6 @@ class Case:
         return Analysis(self.base.model.with_values(self.claim.at), self.base.budget)
 
     @cached_property
-    def abbreviations(self) -> Where:
-        return Where(Named(name, x.formula) for name, x in self.claim.abbreviations.items())
-
-    @cached_property
     def at_rest(self) -> dict[Symbol, Expr]:
         """S, S* and S^0, and likewise each total, as their disease-free values."""
         model, dfe = self.analysis.model, self.analysis.dfe
@@ -100,14 +96,12 @@ class Case:
     def setting_at_rest(self, with_r0: bool = True) -> Setting:
         analysis, dfe = self.analysis, self.analysis.dfe
         domain = analysis.r0.domain if with_r0 else analysis.disease_free_domain
-        constants = (e for e in analysis.model.where if e.symbol not in analysis.model.varying)
-        return Setting(
-            domain.given(where=Where(constants) | domain.where), dfe.parameter_values, dfe
-        )
+        where = analysis.model.constant_definitions | domain.where
+        return Setting(domain.given(where=where), dfe.parameter_values, dfe)
 
     def meaning(self, formula: Expr, bindings: Bindings, others: Iterable[Symbol] = ()) -> Expr:
         """A printed formula in the model's terms. `others` are further names that it may use."""
-        written = self.abbreviations.expand(formula)
+        written = self.claim.where.expand(formula)
         model = self.base.model
         known = {*model.names, *(s.name for s in (*bindings, *others))}
         calls = sorted(str(call.func) for call in written.atoms(sympy.core.function.AppliedUndef))

@@ -63,8 +63,7 @@ def check(study: Study, budget: float = DEFAULT_SECONDS) -> Checked:
         case = Case(claim, checked.analysis(claim.variant), tuple(earlier))
         verdicts[claim.id] = verdict = _verdict(case)
         if claim.kind == "r0" and not claim.at and verdict.verdict != "undecided":
-            printed = list(claim.formulas.values())[-1]
-            earlier.append((verdict, reproduction.claimed_r0(case, printed.formula)))
+            earlier.append((verdict, reproduction.final_r0(case)))
     return replace(checked, verdicts=tuple(verdicts[claim.id] for claim in study.claims))
 
 

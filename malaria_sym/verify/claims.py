@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Protocol
 
 from sympy import Expr, Symbol
 
+from ..algebra.named import Named, Where
 from ..algebra.syntax import Node
 from ..errors import NOWHERE, Origin
 
@@ -57,3 +59,8 @@ class Claim:
     origin: Origin = NOWHERE
     # Found in a document among others, which a name that it lacks must not keep unchecked.
     one_of_many: bool = False
+
+    @cached_property
+    def where(self) -> Where:
+        """The abbreviations as named forms."""
+        return Where(Named(name, x.formula) for name, x in self.abbreviations.items())

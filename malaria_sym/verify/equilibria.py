@@ -82,7 +82,7 @@ def _endemic(case: Case) -> Verdict:
         bindings |= {name: formulas[state] for name, state in own.items() if state in formulas}
         attempts.append((_by_substitution(case, bindings, setting), bindings))
     judgement, bindings = min(attempts, key=lambda attempt: attempt[0].verdict != "confirmed")
-    used = set().union(*(case.abbreviations.leaves(x.formula) for x in printed.values()))
+    used = set().union(*(case.claim.where.leaves(x.formula) for x in printed.values()))
     constant = {s.name for s in case.totals} | (
         analysis.model.names - {s.name for s in analysis.model.varying}
     )

@@ -47,9 +47,8 @@ class Setting:
     dfe: DiseaseFree | None = None
 
     def evaluators(self, formulas: list[Expr]) -> Iterator[Evaluator]:
-        systems = self.dfe.implicit if self.dfe else ()
-        unknowns = {unknown for system in systems for unknown in system.unknowns}
-        formulas = [*formulas, *(rate for system in systems for rate in system.rates)]
+        unknowns = set(self.dfe.unknowns if self.dfe else ())
+        formulas = [*formulas, *(self.dfe.equations if self.dfe else ())]
         needed = self.domain.where.leaves(*formulas) - unknowns
         drawn = sample_points(self.domain, formulas, self.values, tries=2000)
         for count, point in enumerate(drawn):

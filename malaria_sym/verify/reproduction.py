@@ -27,6 +27,11 @@ def claimed_r0(case: Case, formula: Expr) -> Expr:
     return root(case.meaning(formula, case.at_rest, case.totals), case.claim.options["power"])
 
 
+def final_r0(case: Case) -> Expr:
+    """What the last formula of the claim's chain makes R0."""
+    return claimed_r0(case, list(case.claim.formulas.values())[-1].formula)
+
+
 def check_r0(case: Case) -> Verdict:
     r0, power = case.analysis.r0, case.claim.options["power"]
     setting = case.setting_at_rest()

@@ -27,9 +27,8 @@ from .verdict import Pair, Verdict
 
 def check_threshold(case: Case) -> Verdict:
     varied: tuple[Symbol, ...] = case.claim.options["vary"]
-    subject = varied[0]
     if case.claim.formulas:
-        return _in_symbols(case, varied, subject)
+        return _in_symbols(case, varied)
     (figure,) = case.claim.figures.values()
     r0 = case.numerical.r0
     printed = dict.fromkeys(varied, figure.value)
@@ -44,7 +43,7 @@ def check_threshold(case: Case) -> Verdict:
         words = say("There {} is {}, and it is not found to cross one.", R0, rounded(there[0]))
         return Verdict(case.claim, "refuted", "numeric", words, witness=values)
     nearest = min((c.value for c in found.crossings), key=lambda x: abs(x - float(figure.value)))
-    return case.verdict([judge_figure(subject, figure, nearest, values)], Where())
+    return case.verdict([judge_figure(varied[0], figure, nearest, values)], Where())
 
 
 def _levels(case: Case) -> Iterator[tuple[Point, float]]:
@@ -65,7 +64,7 @@ def _levels(case: Case) -> Iterator[tuple[Point, float]]:
             yield point | values, base / level
 
 
-def _in_symbols(case: Case, varied: tuple[Symbol, ...], subject: sympy.Basic) -> Verdict:
+def _in_symbols(case: Case, varied: tuple[Symbol, ...]) -> Verdict:
     r0, setting = case.analysis.r0, case.setting_at_rest()
     if r0.powered is None:
         return case.undecided("{} has no closed form to put the formula into.", R0)
@@ -90,7 +89,7 @@ def _in_symbols(case: Case, varied: tuple[Symbol, ...], subject: sympy.Basic) ->
     }
     if found.verdict in words:
         found = Judgement(found.verdict, found.basis, say(words[found.verdict], R0), found.witness)
-    return case.verdict([(Pair(subject, printed.formula, None), found)], Where())
+    return case.verdict([(Pair(varied[0], printed.formula, None), found)], Where())
 
 
 def check_sensitivity(case: Case) -> Verdict:

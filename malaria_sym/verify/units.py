@@ -17,7 +17,7 @@ from sympy import Expr, Symbol
 from sympy.core.function import AppliedUndef
 
 from ..algebra.named import Where
-from ..algebra.prose import listed, say
+from ..algebra.prose import agreeing, listed, say
 from ..derive.record import rounded
 from ..model.model import Model
 from .finding import Finding
@@ -169,7 +169,7 @@ def _solve(model: Model) -> tuple[_System, list[Finding]]:
 
 def _misfit(symbols: list[Symbol], given: Unit, ratio: Unit) -> Finding:
     needed = unit_words(combined(given, scaled(ratio, _MINUS)))
-    verb = "are" if symbols[1:] else "is"
+    verb = agreeing(symbols, "is", "are")
     stated = f"in {unit_words(given)}" if given else "without a unit"
     words = "{} {} given {}, but with the other units as given the flows balance only with {}."
     text = say(words, listed(symbols), verb, stated, needed)

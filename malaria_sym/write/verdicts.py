@@ -12,7 +12,7 @@ import sympy
 from ..algebra.budget import OverBudget
 from ..algebra.prose import Text, agreeing, listed, say
 from ..derive.assumptions import STATEMENTS
-from ..derive.record import ABOVE_ONE, AT_ONE, BELOW_ONE, Equation, Step, Table, defining, rounded
+from ..derive.record import ABOVE_ONE, AT_ONE, BELOW_ONE, Step, Table, defining, rounded
 from ..errors import InputError
 from ..model.model import Model
 from .blocks import Block, Comparison, Heading, Link, Marked, Outcome
@@ -170,15 +170,8 @@ def _statement(claim: Claim) -> Text:
 
 
 def _printed_names(verdict: Verdict) -> Iterator[Step]:
-    meanings = {symbol: reading.formula for symbol, reading in verdict.claim.abbreviations.items()}
-    pending = [s for pair in verdict.pairs for s in pair.printed.free_symbols]
-    used = set()
-    while pending:
-        if (symbol := pending.pop()) in meanings and symbol not in used:
-            used.add(symbol)
-            pending += meanings[symbol].free_symbols
-    if printed := tuple(Equation(s, formula) for s, formula in meanings.items() if s in used):
-        yield Step(("The printed form uses",), printed)
+    if used := verdict.claim.where.needed_by(*(pair.printed for pair in verdict.pairs)):
+        yield Step(("The printed form uses",), defining(used))
 
 
 def _derived_names(verdict: Verdict, glossary: Glossary) -> Iterator[Step]:

@@ -9,6 +9,7 @@ import sympy
 from sympy import Expr, Symbol
 
 from ...algebra.named import Named, Where, size
+from ..notation.order import is_divisor
 
 # Compilers recurse over a long sum or product, so a longer one is cut into named parts.
 _MOST_OPERANDS = 24
@@ -79,7 +80,7 @@ class _Lowering:
         if formula not in self._done:
             short = self._rebuilt(formula)
             # A reciprocal stays in its product, where it is printed as a division.
-            shared = self._uses[formula] > 1 and not _divides(formula)
+            shared = self._uses[formula] > 1 and not is_divisor(formula)
             if shared and (short.is_Function or size(short) >= _WORTH_NAMING):
                 short = self._name("shared", short)
             self._done[formula] = short
@@ -97,7 +98,7 @@ class _Lowering:
             parts = self._paired_powers(parts)
         while (formula.is_Add or formula.is_Mul) and len(parts) > _MOST_OPERANDS:
             # Each part gets its share of the divisors, so that no partial product overflows.
-            parts.sort(key=_divides)
+            parts.sort(key=is_divisor)
             count = -(-len(parts) // _MOST_OPERANDS)
             parts = [self._name("part", formula.func(*parts[i::count])) for i in range(count)]
         if tuple(parts) == formula.args:
@@ -119,7 +120,3 @@ class _Lowering:
             others.append(self._name("ratio", ratio) ** common)
             left = {b: e - signs[b] * common for b, e in left.items() if abs(e) > common}
         return [*others, *(base**exponent for base, exponent in left.items())]
-
-
-def _divides(formula: Expr) -> bool:
-    return bool(formula.is_Pow and formula.exp.is_Number and formula.exp < 0)

@@ -125,14 +125,13 @@ def program(analysis: Analysis) -> Program:
 def _equations(model: Model) -> list[Routine]:
     """A flux between two compartments is worked out once."""
     namer = Namer(model.names, model.where)
-    terms: dict[Symbol | None, list[Expr]] = {state: [] for state in (None, *model.states)}
+    fluxes = []
     for flow in model.flows:
         rate = flow.rate
         if flow.source and flow.target and size(rate) > _SHORT_FORMULA:
             rate = namer.define(f"{flow.source}_to_{flow.target}", rate)
-        terms[flow.target].append(rate)
-        terms[flow.source].append(-rate)
-    rates = [sympy.Add(*terms[state]) for state in model.states]
+        fluxes.append((flow.source, flow.target, rate))
+    rates = list(model.net_rates(fluxes).values())
     return _with_jacobian(("rhs", "jacobian"), rates, model.states, namer)
 
 
@@ -184,9 +183,8 @@ def _with_jacobian(
 
 def _disease_free(model: Model, dfe: DiseaseFree) -> list[Routine]:
     namer = _namer(model, dfe, dfe.where)
-    rates = [rate for system in dfe.implicit for rate in system.rates]
     names = ("rest_rates", "rest_slopes")
-    helpers = _with_jacobian(names, rates, _unknowns(dfe), namer) if rates else []
+    helpers = _with_jacobian(names, dfe.equations, dfe.unknowns, namer) if dfe.implicit else []
     point: Entries = {(row,): dfe.point[state] for row, state in enumerate(model.states)}
     return [*helpers, _at_rest(Routine("dfe", (len(point),), point), dfe, dfe.conditions, namer)]
 
@@ -205,12 +203,8 @@ def _reproduction(model: Model, r0: Reproduction) -> Routine:
     return _at_rest(Routine("r0", (), {(): formula}), r0.dfe, r0.conditions, namer)
 
 
-def _unknowns(dfe: DiseaseFree) -> tuple[Symbol, ...]:
-    return tuple(unknown for system in dfe.implicit for unknown in system.unknowns)
-
-
 def _namer(model: Model, dfe: DiseaseFree, where: Where) -> Namer:
-    symbols = (*_unknowns(dfe), *(population.total for population in dfe.closed))
+    symbols = (*dfe.unknowns, *(population.total for population in dfe.closed))
     return Namer(model.names | {symbol.name for symbol in symbols}, where)
 
 
@@ -221,8 +215,8 @@ def _at_rest(
         least = sympy.Min(*positives, evaluate=len(positives) == 1)
         meaning = ("the result holds where this is not negative",)
         routine = replace(routine, margin=namer.define("margin", least, meaning))
-    if not namer.leaves(*routine.formulas).isdisjoint(_unknowns(dfe)):
-        routine = replace(routine, inputs=_unknowns(dfe), settles=True)
+    if not namer.leaves(*routine.formulas).isdisjoint(dfe.unknowns):
+        routine = replace(routine, inputs=dfe.unknowns, settles=True)
     return _finished(routine, namer)
 
 

@@ -25,8 +25,10 @@ def diagram_drawing(diagram: FlowDiagram) -> Drawing:
     labels, keys = _labels(diagram)
     states = [state for population in diagram.populations for state in population]
     half = max(15, *(text_width((state,)) / 2 + 5 for state in states))
-    lay_out = _in_rows if _rows(diagram) else _by_graphviz
-    centres, middles = lay_out(drawing, diagram, labels, half)
+    if rows := _rows(diagram):
+        centres, middles = _in_rows(drawing, diagram, rows, labels, half)
+    else:
+        centres, middles = _by_graphviz(drawing, diagram, labels, half)
     pressures = [(driver, arrow) for arrow in diagram.arrows for driver in arrow.drivers]
     for driver, arrow in pressures:
         drawing.arrow(_pressure(centres[driver], middles[arrow], half), COLOURS[1], dashed=True)
@@ -70,14 +72,17 @@ def _rows(diagram: FlowDiagram) -> list[tuple[Symbol, ...]]:
 
 
 def _in_rows(
-    drawing: Drawing, diagram: FlowDiagram, labels: Mapping[Arrow, Text], half: float
+    drawing: Drawing,
+    diagram: FlowDiagram,
+    rows: list[tuple[Symbol, ...]],
+    labels: Mapping[Arrow, Text],
+    half: float,
 ) -> tuple[dict[Symbol, Point], dict[Arrow, Point]]:
     """Flows to the next box are straight, others arch over the row, and losses point down."""
     centres: dict[Symbol, Point] = {}
     middles: dict[Arrow, Point] = {}
     gap = max(46, *(text_width(label) + 10 for label in labels.values()))
     top = 0.0
-    rows = _rows(diagram)
     row_of = {state: row for row in rows for state in row}
     down = [a for a in diagram.arrows if a.source and a.target and a.target not in row_of[a.source]]
     for states in rows:
